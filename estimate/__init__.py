@@ -1,0 +1,31 @@
+"""Bayesian estimation of DSGE models.
+
+The names in `__all__` are the public interface; every submodule is internal. They are imported
+on first use, so that `import estimate` and `estimate --help` cost nothing.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "EstimateError": "errors",
+    "EstimateWarning": "errors",
+    "Model": "model.model",
+    "Posterior": "posterior",
+    "Solution": "model.solution",
+    "load_model": "modfile",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("dsge-estimate")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'estimate' has no attribute {name!r}")
+    return getattr(import_module(f"estimate.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(_HOMES)

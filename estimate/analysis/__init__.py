@@ -1,0 +1,1 @@
+"""Responses, decompositions, moments, forecasts and the marginal likelihood."""

@@ -1,0 +1,1 @@
+"""Sources, users' tables and recipes. This layer knows no model."""

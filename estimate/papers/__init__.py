@@ -1,0 +1,1 @@
+"""The shipped papers: a folder each, with model file, published figures and replication."""

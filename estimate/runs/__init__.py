@@ -1,0 +1,1 @@
+"""The run folder: checkpoints, resuming, workers and the stopping rule."""

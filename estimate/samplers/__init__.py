@@ -1,0 +1,1 @@
+"""Mode search and samplers. They know a log density and nothing else."""
