@@ -1,0 +1,1 @@
+"""A model, its derivatives and its solution."""

@@ -1,0 +1,112 @@
+"""A model as its file states it: plain values, with nothing derived."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from estimate.model.expressions import Expression
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A variable, shock or parameter.
+
+    The engine reads three attributes: `long_name`, `units`, and `trend`, which names the variable
+    whose running sum turns this one into a level.
+    """
+
+    name: str
+    tex: str = ""
+    attributes: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def long_name(self) -> str:
+        return self.attributes.get("long_name", self.name)
+
+
+@dataclass(frozen=True)
+class Equation:
+    """residual = 0, in symbols of any lead or lag."""
+
+    residual: Expression
+    where: str  # "file:line"
+    name: str = ""
+    static: Expression | None = None  # replaces the equation in the steady state
+
+    def __str__(self) -> str:
+        return f"{self.where} [{self.name}]" if self.name else self.where
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """A line of steady_state_model or initval. `name` may be a parameter, or undeclared."""
+
+    name: str
+    value: Expression
+    where: str
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """A line of estimated_params, or an entry of a priors file. None means not given."""
+
+    name: str  # a parameter, or see `stderr_name` and `correlation_name`
+    family: str  # normal, gamma, beta, inv_gamma, inv_gamma2, uniform or weibull
+    mean: float | None = None
+    sd: float | None = None
+    p3: float | None = None  # Dynare's third and fourth parameters: the ends of the support
+    p4: float | None = None
+    lower: float | None = None  # bounds that cut the prior without rescaling it
+    upper: float | None = None
+    start: float | None = None
+    where: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
+class EstimationOptions:
+    """The options of Dynare's `estimation` that change the posterior."""
+
+    datafile: Path | None = None
+    xls_sheet: str | None = None
+    xls_range: str | None = None
+    first_obs: int = 1
+    nobs: int | None = None
+    presample: int = 0
+    prefilter: bool = False
+    noconstant: bool = False
+    logdata: bool = False  # under loglinear, the data are in logs already
+    lik_init: int = 1  # 1 stationary, 2 ten times the identity, 3 exact diffuse
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    source: str  # the text after macro expansion, which reads back as the same model
+    variables: tuple[Declaration, ...]
+    shocks: tuple[Declaration, ...]
+    parameters: tuple[Declaration, ...]
+    equations: tuple[Equation, ...]
+    values: Mapping[str, float]  # of parameters; an unset one is absent
+    local_variables: Mapping[str, Expression] = field(default_factory=dict)
+    steady_state_model: tuple[Assignment, ...] | None = None
+    check_steady_state: bool = True
+    initval: tuple[Assignment, ...] = ()
+    stderr: Mapping[str, float] = field(default_factory=dict)  # shocks and measurement errors
+    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    shock_groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    loglinear: bool = False
+    observables: tuple[str, ...] = ()
+    observation_trends: Mapping[str, Expression] = field(default_factory=dict)
+    estimated: tuple[Estimated, ...] = ()
+    options: EstimationOptions = EstimationOptions()
+    reported: tuple[str, ...] = ()  # the variables listed after stoch_simul or estimation
+    shipped: bool = False  # then priors/<name>.toml and the recipe <name> are its defaults
+
+
+def stderr_name(name: str) -> str:
+    """The parameter that is the standard deviation of a shock, or of a measurement error."""
+    return f"SE_{name}"
+
+
+def correlation_name(first: str, second: str) -> str:
+    return f"CC_{first}_{second}"

@@ -1,0 +1,183 @@
+"""A DSGE model, ready to be solved."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimate.errors import EstimateError, ModelError, SolutionError, suggestion
+from estimate.kernels.verdict import Verdict
+from estimate.model.auxiliary import canonical_form
+from estimate.model.covariance import Covariance
+from estimate.model.definition import Declaration, Definition, correlation_name, stderr_name
+from estimate.model.diagnosis import explain
+from estimate.model.engine import Engine
+from estimate.model.expressions import date_of, symbols_in
+from estimate.model.lowering import Lowered, lower_model
+from estimate.model.qz import solve_by_qz
+from estimate.model.solution import LawOfMotion, Solution
+
+
+class Model:
+    """Equations and parameter values. `estimate.load_model` makes one."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.name = definition.name
+        self.variables = tuple(variable.name for variable in definition.variables)
+        self.shocks = tuple(shock.name for shock in definition.shocks)
+        self.observables = definition.observables
+        self.form = canonical_form(definition)
+        self._defaults = _default_values(definition)
+        self.position = {name: i for i, name in enumerate(self._defaults)}
+        self.shock_cov = Covariance.of(self.shocks, definition.correlations, self.position)
+        self.error_cov = Covariance.of(self.observables, definition.correlations, self.position)
+        declared = (*definition.variables, *definition.shocks, *definition.parameters)
+        self.declarations: dict[str, Declaration] = {each.name: each for each in declared}
+        self.trends = _trends(definition)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
+
+    def __reduce__(self) -> tuple[type["Model"], tuple[Definition]]:
+        return Model, (self.definition,)
+
+    @property
+    def parameters(self) -> pd.Series:
+        """The file's values, then the standard deviations SE_<name> and correlations CC_<a>_<b>."""
+        return pd.Series(self._defaults, dtype=float).rename_axis("parameter")
+
+    def solve(self, parameters: Mapping[str, float] | None = None) -> Solution:
+        """The first-order solution. Parameters that are not given keep the file's values."""
+        values, engine = self.vector(parameters), self._engine
+        verdict, solution = self.try_solve(engine, values)
+        if solution is None:
+            raise SolutionError(f"{self.name}: {explain(engine, verdict)}")
+        return solution
+
+    def label(self, name: str) -> str:
+        """The long name of a variable, shock or parameter, standard deviations included."""
+        if name in self.declarations:
+            return self.declarations[name].long_name
+        subject = name.removeprefix(stderr_name(""))
+        if subject in self.shocks:
+            return f"{self.label(subject)}, s.d."
+        if subject in self.observables:
+            return f"{self.label(subject)}, s.d. of measurement error"
+        return name
+
+    def in_levels(self, paths: np.ndarray) -> np.ndarray:
+        """Add its cumulated trend to each variable that has one; paths are (time, variable, …)."""
+        levels = paths.copy()
+        for name, trend in self.trends.items():
+            growth = paths[:, self.variables.index(trend)]
+            levels[:, self.variables.index(name)] += np.cumsum(growth, axis=0)
+        return levels
+
+    def vector(self, parameters: Mapping[str, float] | None = None) -> np.ndarray:
+        """All parameter values in the kernels' order, checked."""
+        values = np.array(list(self._defaults.values()))
+        for name, value in dict({} if parameters is None else parameters).items():
+            values[self.settable(name)] = _finite(name, value)
+        for name, where in self._required.items():
+            if math.isnan(values[self.position[name]]):
+                raise ModelError(f"{where}: the parameter '{name}' has no value. Assign it one.")
+        return values
+
+    def settable(self, name: str) -> int:
+        """The position of a parameter that a user may change or estimate."""
+        if name not in self.position:
+            hint = suggestion(name, self.position)
+            raise EstimateError(f"'{name}' is not a parameter of {self.name}.{hint}")
+        for line in self.definition.steady_state_model or ():
+            if line.name == name and name not in self._required:
+                raise EstimateError(
+                    f"{line.where}: steady_state_model overwrites '{name}', so it can be neither "
+                    "set nor estimated. Change the parameters that it is computed from."
+                )
+        return self.position[name]
+
+    def new_engine(self, reference: np.ndarray) -> Engine:
+        return Engine(self.form, self._lowered, len(self.shocks), reference)
+
+    def try_solve(self, engine: Engine, values: np.ndarray) -> tuple[Verdict, Solution | None]:
+        verdict = engine.linearize(values)
+        if verdict != Verdict.OK:
+            return verdict, None
+        values = engine.registers[: len(values)]
+        if not self.shock_cov.is_valid(values):
+            return Verdict.SHOCK_COVARIANCE, None
+        schur = solve_by_qz(engine.jacobian())
+        if schur.verdict != Verdict.OK:
+            return schur.verdict, None
+        mean = engine.registers[engine.variables]
+        if self.definition.loglinear:
+            mean[: len(self.variables)] = np.log(mean[: len(self.variables)])
+        law = LawOfMotion(
+            mean, engine.states, schur.transition, schur.impact, self.shock_cov.at(values)
+        )
+        named = engine.lowered.named
+        contents = engine.registers[list(named.values())].tolist()
+        return Verdict.OK, Solution(self, law, dict(zip(named, contents, strict=True)))
+
+    @cached_property
+    def _lowered(self) -> Lowered:
+        return lower_model(self.definition, self.form, list(self._defaults))
+
+    @cached_property
+    def _engine(self) -> Engine:
+        return self.new_engine(np.array(list(self._defaults.values())))
+
+    @cached_property
+    def _required(self) -> dict[str, str]:
+        """The parameters whose given value is read, each with the first place that reads it."""
+        definition = self.definition
+        uses = [
+            *((line.value, line.where, line.name) for line in definition.steady_state_model or ()),
+            *((equation.residual, equation.where, "") for equation in definition.equations),
+        ]
+        required: dict[str, str] = {}
+        assigned = set()
+        for expression, where, target in uses:
+            for name, _ in map(date_of, symbols_in(expression)):
+                if name in self.position and name not in assigned:
+                    required.setdefault(name, where)
+            assigned.add(target)
+        return required
+
+
+def _default_values(definition: Definition) -> dict[str, float]:
+    values = {p.name: definition.values.get(p.name, math.nan) for p in definition.parameters}
+    for name in (*(shock.name for shock in definition.shocks), *definition.observables):
+        if stderr_name(name) in values:
+            raise ModelError(
+                f"{definition.name}: the parameter '{stderr_name(name)}' has the name that the "
+                f"standard deviation of '{name}' goes by. Rename the parameter."
+            )
+        values[stderr_name(name)] = definition.stderr.get(name, 0.0)
+    return values | {correlation_name(*pair): c for pair, c in definition.correlations.items()}
+
+
+def _trends(definition: Definition) -> dict[str, str]:
+    names = [variable.name for variable in definition.variables]
+    trends = {
+        v.name: v.attributes["trend"] for v in definition.variables if "trend" in v.attributes
+    }
+    for name, trend in trends.items():
+        if trend not in names:
+            raise ModelError(
+                f"{definition.name}: the trend of '{name}' is '{trend}', which is not a "
+                f"variable.{suggestion(trend, names)}"
+            )
+    return trends
+
+
+def _finite(name: str, value: float) -> float:
+    try:
+        if math.isfinite(value):
+            return float(value)
+    except TypeError:
+        pass
+    raise EstimateError(f"'{name}' must be a finite number, not {value!r}.")
