@@ -1,0 +1,19 @@
+// Marks, in the list of contents, the section that is being read.
+(() => {
+  const nav = document.querySelector("nav");
+  const links = [...document.querySelectorAll("nav a")];
+  const top = (link) => document.getElementById(link.hash.slice(1))?.getBoundingClientRect().top;
+  let current;
+
+  function mark() {
+    const reached = links.findLast((link) => top(link) < innerHeight / 3) ?? links[0];
+    if (reached === current) return;
+    current?.removeAttribute("aria-current");
+    current = reached;
+    current.setAttribute("aria-current", "true");
+    nav.scrollLeft = current.offsetLeft - (nav.clientWidth - current.offsetWidth) / 2;
+  }
+
+  addEventListener("scroll", mark, { passive: true });
+  mark();
+})();

@@ -1,0 +1,63 @@
+"""Self-contained pages: a template, with its style and scripts inside it."""
+
+import base64
+import hashlib
+import os
+from functools import cache
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+import estimate
+from estimate.errors import RunError
+from estimate.report.tables import number
+
+_HERE = Path(__file__).parent
+
+
+def write_page(path: Path, template: str, **context: object) -> Path:
+    """Render a template. The file is written whole and renamed, so a reader never sees half."""
+    html = _templates().get_template(template).render(context)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_text(html, encoding="utf-8", errors="replace", newline="\n")
+        draft.replace(path)
+    except OSError as error:
+        raise RunError(f"Cannot write {path}: {error.strerror}.") from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+    return path
+
+
+def asset(*names: str) -> Markup:
+    """Our own style sheets or scripts, joined."""
+    return Markup("\n".join((_HERE / "assets" / n).read_text(encoding="utf-8") for n in names))
+
+
+def script_hash(script: str) -> str:
+    """What a Content-Security-Policy needs in order to allow this script, and no other."""
+    return f"'sha256-{_base64(hashlib.sha256(script.encode()).digest())}'"
+
+
+def _download(text: str, kind: str) -> str:
+    return f"data:{kind};charset=utf-8;base64,{_base64(text.encode(errors='replace'))}"
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode("ascii")
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(asset=asset, version=estimate.__version__)
+    templates.filters.update(download=_download, number=number, script_hash=script_hash)
+    return templates

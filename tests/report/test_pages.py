@@ -1,0 +1,28 @@
+import base64
+
+import pytest
+
+from estimate.errors import RunError
+from estimate.report.canvas import inline_svg, new_figure, paper_style
+from estimate.report.pages import write_page
+
+
+def test_a_page_that_cannot_be_written_is_one_clear_error(tmp_path):
+    with pytest.raises(RunError, match="Cannot write"):
+        write_page(tmp_path / "absent" / "page.html", "base.html")
+
+
+def test_a_page_forbids_requests_and_leaves_no_draft(tmp_path):
+    path = write_page(tmp_path / "page.html", "base.html", contents=[("a", "<A>")])
+    html = path.read_text(encoding="utf-8")
+    assert "default-src 'none'" in html
+    assert "&lt;A&gt;" in html
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_dollars_in_a_figure_are_not_read_as_mathematics():
+    with paper_style():
+        figure, axes = new_figure(panels=4, columns=3)
+        axes[3].set_title(r"$\nonsense{$")
+        address = inline_svg(figure)
+    assert rb"$\nonsense{$" in base64.b64decode(address.partition(",")[2])
