@@ -8,11 +8,13 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "Dataset": "data",
     "EstimateError": "errors",
     "EstimateWarning": "errors",
     "Model": "model.model",
     "Posterior": "posterior",
     "Solution": "model.solution",
+    "load_dataset": "data",
     "load_model": "modfile",
 }
 

@@ -1,0 +1,84 @@
+"""Carry out a recipe."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from estimate.data.dataset import Dataset
+from estimate.data.frequency import convert
+from estimate.data.names import match_name
+from estimate.data.recipe import Recipe, context
+from estimate.data.sample import Sample
+from estimate.data.vintages import gather
+from estimate.errors import DataError
+
+
+def build(recipe: Recipe, columns: Sequence[str] | None, sample: Sample, refresh: bool) -> Dataset:
+    """The recipe's observables, or any of its series and steps, over the sample."""
+    chosen = {column: _resolve(recipe, column) for column in columns or recipe.observables}
+    ingredients = recipe.ingredients(chosen.values())
+    with context(recipe.name):
+        if not ingredients:
+            raise DataError("its formulas use no series.")
+        raw, sources, vintage_notes = gather(ingredients, refresh=refresh)
+        series = {}
+        for name, entry in ingredients.items():
+            with context(f"series '{name}'"):
+                series[name] = convert(raw[name], recipe.frequency, entry.convert)
+    table = _on_one_calendar(series)
+
+    # Means are taken over the sample, and where the sample may end depends on the formulas.
+    # So a first pass finds what they cover, and a second gives their values.
+    sample = _overlay(recipe.sample, sample)
+    covered = _evaluate(recipe, chosen, table, table.index)
+    span = sample.span(covered, recipe.name)
+    sample = replace(sample, start=span[0], end=span[-1])
+    frame = _evaluate(recipe, chosen, table, span[~sample.masked(span)])
+    frame = sample.select(frame, recipe.name)
+
+    series_notes = tuple(entry.note for entry in ingredients.values() if entry.note)
+    notes = series_notes + recipe.notes + vintage_notes + sample.notes
+    return Dataset(frame, recipe.name, notes, sources, recipe.country)
+
+
+def _resolve(recipe: Recipe, column: str) -> str:
+    names = [*recipe.formulas, *recipe.series]
+    with context(recipe.name):
+        if column in names:
+            return column
+        return recipe.observables[match_name(column, recipe.observables, noun="observable")]
+
+
+def _overlay(own: Sample, asked: Sample) -> Sample:
+    return Sample(
+        own.start if asked.start is None else asked.start,
+        own.end if asked.end is None else asked.end,
+        asked.missing or own.missing,
+    )
+
+
+def _on_one_calendar(series: dict[str, pd.Series]) -> pd.DataFrame:
+    first = min(values.index[0] for values in series.values())
+    last = max(values.index[-1] for values in series.values())
+    calendar = pd.period_range(first, last)
+    return pd.DataFrame({name: values.reindex(calendar) for name, values in series.items()})
+
+
+def _evaluate(
+    recipe: Recipe, chosen: dict[str, str], table: pd.DataFrame, sample: pd.PeriodIndex
+) -> pd.DataFrame:
+    """The chosen columns, from the first period in which any has a value to the last."""
+    values: dict[str, Any] = dict(table.items())
+    for name in recipe.needs(chosen.values()):
+        if name in recipe.formulas:
+            with context(f"{recipe.name}: '{name}'"):
+                values[name] = recipe.formulas[name].evaluate(values, sample)
+    for name in chosen.values():
+        if not isinstance(values[name], pd.Series):
+            raise DataError(f"{recipe.name}: '{name}' is a constant, not a series.")
+        if not values[name].count():
+            raise DataError(f"{recipe.name}: '{name}' has no value: its series never overlap.")
+    frame = pd.DataFrame({column: values[name] for column, name in chosen.items()})
+    return frame.loc[frame.first_valid_index() : frame.last_valid_index()]
