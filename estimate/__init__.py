@@ -15,7 +15,11 @@ _HOMES = {
     "Posterior": "posterior",
     "Solution": "model.solution",
     "load_dataset": "data",
+    "bands": "analysis.bands",
     "load_model": "modfile",
+    "moments": "analysis.moments",
+    "simulate": "analysis.simulation",
+    "variance_decomposition": "analysis.variance",
 }
 
 __all__ = list(_HOMES)

@@ -1,0 +1,38 @@
+"""Pointwise credible bands."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+import numpy as np
+import xarray as xr
+
+from estimate.errors import EstimateError
+
+Result = TypeVar("Result", xr.DataArray, xr.Dataset)
+
+
+def bands(result: Result, levels: float | Iterable[float] = (0.68, 0.9)) -> Result:
+    """The median and the ends of equal-tailed intervals, on a `quantile` axis in place of `draw`.
+
+    A quantity that is undefined (NaN) at any draw has no band.
+    """
+    if "draw" not in result.dims:
+        raise EstimateError("Bands need a result with a `draw` axis; this one is at one point.")
+    coverage = np.array(list(levels) if isinstance(levels, Iterable) else [levels], float)
+    if not ((coverage > 0) & (coverage < 1)).all():
+        raise EstimateError(f"levels are probabilities between 0 and 1, such as 0.9, not {levels}.")
+    quantiles = np.unique(np.r_[0.5 - coverage / 2, 0.5, 0.5 + coverage / 2].round(12))
+    if isinstance(result, xr.Dataset):
+        return result.map(lambda x: _quantiles(x, quantiles) if "draw" in x.dims else x)
+    return _quantiles(result, quantiles)
+
+
+def _quantiles(result: xr.DataArray, quantiles: np.ndarray) -> xr.DataArray:
+    """NumPy's default quantiles. One sort is several times faster than its partitions."""
+    ordered = result.transpose(..., "draw").to_numpy().astype(float, order="C")
+    ordered.sort()
+    below, weight = np.divmod(quantiles * (ordered.shape[-1] - 1), 1)
+    lower, upper = ordered[..., below.astype(int)], ordered[..., (below + (weight > 0)).astype(int)]
+    values = np.where(np.isnan(ordered[..., -1:]), np.nan, lower + weight * (upper - lower))
+    template = result.isel(draw=0, drop=True).expand_dims(quantile=quantiles)
+    return template.copy(data=np.moveaxis(values, -1, 0))

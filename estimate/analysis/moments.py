@@ -1,0 +1,77 @@
+"""Population moments of the first-order solution."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from estimate.analysis.labels import Names, Selection, whole_number
+from estimate.analysis.spectrum import Cycle
+from estimate.analysis.system import System
+from estimate.model.solution import Solution
+
+
+def moments(
+    solution: Solution,
+    *,
+    variables: Names | None = None,
+    lags: int = 5,
+    hp: float | None = None,
+    levels: bool = False,
+    measurement_error: bool = False,
+) -> xr.Dataset:
+    """Population `mean`, `sd`, `correlation`, `autocorrelation` and `cross_correlation`.
+
+    `cross_correlation` is that of `variable` with `other`, `lag` periods earlier. `hp` is the
+    smoothing parameter of the Hodrick-Prescott filter. Without it, a variable with a unit root has
+    NaN for every moment. A constant has NaN for its correlations.
+    """
+    chosen = Selection.of(solution.model, variables, levels)
+    return moments_by_draw([solution], chosen, lags, hp, measurement_error).isel(draw=0, drop=True)
+
+
+def moments_by_draw(
+    solutions: Sequence[Solution],
+    chosen: Selection,
+    lags: int,
+    hp: float | None,
+    measurement_error: bool,
+) -> xr.Dataset:
+    lags = whole_number("lags", lags, least=0)
+    each = [_moments(solution, chosen, lags, hp, measurement_error) for solution in solutions]
+    mean, sd, correlations = map(np.array, zip(*each, strict=True))
+    lagged = correlations[..., 1:]
+    return xr.Dataset(
+        {
+            "mean": (("draw", "variable"), mean),
+            "sd": (("draw", "variable"), sd),
+            "correlation": (("draw", "variable", "other"), correlations[..., 0]),
+            "autocorrelation": (("draw", "variable", "lag"), np.einsum("diil->dil", lagged).copy()),
+            "cross_correlation": (("draw", "variable", "other", "lag"), lagged),
+        },
+        {
+            "draw": range(len(solutions)),
+            "variable": chosen.names,
+            "other": chosen.names,
+            "lag": np.arange(1, lags + 1),
+        },
+    )
+
+
+def _moments(
+    solution: Solution, chosen: Selection, lags: int, hp: float | None, measurement_error: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Means, standard deviations, and correlations (variable, other, lag from 0)."""
+    system = System.of(solution, chosen, measurement_error)
+    stable, stationary = system.stationary_part()
+    if hp is None:
+        covariances = stable.autocovariances(lags)
+        variance = np.where(stationary, np.diag(covariances[0]), np.nan)
+    else:
+        covariances = Cycle.of(system, hp, lags).autocovariances(lags)
+        variance = np.diag(covariances[0])
+    moves = system.moves(variance)
+    sd = np.sqrt(abs(variance)) * moves
+    scale = np.where(moves, sd, np.nan)
+    mean = np.where(stationary, solution.law.mean[chosen.rows], np.nan)
+    return mean, sd, np.moveaxis(covariances / np.outer(scale, scale), 0, -1)
