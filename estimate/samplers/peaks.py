@@ -1,0 +1,102 @@
+"""Local maxima of the density, and the normal approximations at them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimate.samplers.states import Counted, State
+
+MAX_PEAKS = 4
+NEGLIGIBLE = 12.0  # a peak this far below the highest, in log density, is dropped
+VALLEY = 1e-3
+
+
+@dataclass(frozen=True)
+class Peak:
+    """`covariance` is the inverse of minus the Hessian; `faults` index what needed repair."""
+
+    point: np.ndarray
+    log_density: float
+    covariance: np.ndarray
+    faults: tuple[int, ...]
+
+    @property
+    def log_mass(self) -> float:
+        """Laplace's approximation to the log of the integral under this peak."""
+        return self.log_density + float(np.linalg.slogdet(2 * np.pi * self.covariance)[1]) / 2
+
+    def covers(self, point: np.ndarray) -> bool:
+        """Whether the point lies within one standard deviation."""
+        gap = point - self.point
+        return bool(gap @ np.linalg.solve(self.covariance, gap) < 1)
+
+
+def distinct_climbs(density: Counted, climbs: Sequence[State]) -> list[State]:
+    """The highest climbs, such that a valley parts each from all that are higher."""
+    ranked = sorted(climbs, key=lambda climb: -float(climb["log_density"]))
+    kept = ranked[:1]
+    for climb in ranked[1:]:
+        matters = climb["log_density"] > ranked[0]["log_density"] - NEGLIGIBLE
+        if matters and len(kept) < MAX_PEAKS and all(_parted(density, climb, k) for k in kept):
+            kept.append(climb)
+    return kept
+
+
+def _parted(density: Counted, lower: State, higher: State) -> bool:
+    shares = np.array([0.05, 0.15, 0.3, 0.5, 0.75])[:, None]
+    between = lower["point"] + shares * (higher["point"] - lower["point"])
+    return bool(density(between).min() < lower["log_density"] - VALLEY)
+
+
+def distinct_peaks(ranked: Sequence[Peak]) -> list[Peak]:
+    """Drop each peak that a higher one covers, as when two climbs end on one curved ridge."""
+    kept: list[Peak] = []
+    for peak in ranked:
+        if not any(higher.covers(peak.point) for higher in kept):
+            kept.append(peak)
+    return kept
+
+
+def dispersed_starts(
+    density: Counted, peaks: Sequence[Peak], count: int, spread: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points about each peak in turn, `spread` times as wide as it is, and their log densities.
+
+    A point that is rejected, or far lower than the normal approximation allows, is drawn again
+    nearer to its peak.
+    """
+    homes = [peaks[index % len(peaks)] for index in range(count)]
+    points = np.array([peak.point for peak in homes])
+    values = np.array([peak.log_density for peak in homes])
+    factors = np.array([np.linalg.cholesky(peak.covariance) for peak in homes])
+    floors = values - spread**2 * (points.shape[1] + 5)
+    waiting = np.arange(count)
+    for attempt in range(100):
+        noise = rng.standard_normal(points[waiting].shape)
+        moves = spread * 0.9**attempt * np.einsum("nij,nj->ni", factors[waiting], noise)
+        heights = density(points[waiting] + moves)
+        good = heights > floors[waiting]
+        points[waiting[good]] += moves[good]
+        values[waiting[good]] = heights[good]
+        if not len(waiting := waiting[~good]):
+            break
+    return points, values
+
+
+def pack_peaks(peaks: Sequence[Peak]) -> State:
+    parameters = np.arange(len(peaks[0].point))
+    return {
+        "peak_points": np.array([peak.point for peak in peaks]),
+        "peak_log_densities": np.array([peak.log_density for peak in peaks]),
+        "peak_covariances": np.array([peak.covariance for peak in peaks]),
+        "peak_faults": np.array([np.isin(parameters, peak.faults) for peak in peaks], np.int64),
+    }
+
+
+def unpack_peaks(shared: State) -> tuple[Peak, ...]:
+    fields = ("peak_points", "peak_log_densities", "peak_covariances", "peak_faults")
+    return tuple(
+        Peak(point, float(height), covariance, tuple(np.flatnonzero(faults).tolist()))
+        for point, height, covariance, faults in zip(*(shared[f] for f in fields), strict=True)
+    )

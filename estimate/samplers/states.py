@@ -1,0 +1,98 @@
+"""The state of one task: named numeric arrays, and nothing else.
+
+Random numbers are a function of the state's `stream` and of a counter, such as the number of the
+block of steps. So no generator has to be saved, and a task may stop after any step.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimate.samplers.target import Target
+
+State = dict[str, np.ndarray]
+
+VERDICT_CODES = 32  # room for the codes of later releases
+UNENDING = -1  # the `length` of a chain that samples
+
+
+class Task(IntEnum):
+    """What a state is at work on. Runs store these numbers, so they never change."""
+
+    CLIMB = 0
+    CURVATURE = 1
+    RANDOM_WALK = 2
+    ENSEMBLE = 3
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Stored draws: `points` (n, d) in unconstrained space, and their `log_density` (n,)."""
+
+    points: np.ndarray
+    log_density: np.ndarray
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The work of one state so far. `verdicts[code]` counts the evaluations with that code."""
+
+    evaluations: int
+    proposals: int
+    accepted: int
+    draws: int
+    verdicts: np.ndarray
+
+
+def new_state(task: Task, stream: ArrayLike, length: int, **arrays: ArrayLike) -> State:
+    """A state that is finished after `length` steps."""
+    counters = dict.fromkeys(("step", "proposals", "accepted", "draws"), 0)
+    verdicts = np.zeros(VERDICT_CODES, np.int64)
+    header = {"task": int(task), "stream": stream, "length": length, "verdicts": verdicts}
+    return copied(header | counters | arrays)
+
+
+def copied(arrays: dict) -> State:
+    """A private copy, laid out in one way, since the layout can change how BLAS rounds."""
+    return {name: np.array(value, order="C") for name, value in arrays.items()}
+
+
+def finished(state: State) -> bool:
+    return bool(state["step"] == state["length"])
+
+
+def evaluations_of(state: State) -> int:
+    return int(state["verdicts"].sum())
+
+
+def tally(state: State) -> Tally:
+    proposals, accepted, draws = (int(state[name]) for name in ("proposals", "accepted", "draws"))
+    return Tally(evaluations_of(state), proposals, accepted, draws, np.array(state["verdicts"]))
+
+
+def new_streams(rng: np.random.Generator, count: int) -> np.ndarray:
+    return rng.integers(2**63, size=(count, 2))
+
+
+def generator(state: State, counter: int) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64([*state["stream"].tolist(), counter]))
+
+
+@dataclass(frozen=True)
+class Counted:
+    """The log density at many points, or at one, counting verdicts in the given array."""
+
+    target: Target
+    verdicts: np.ndarray
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        values, codes = self.target.evaluate_many(np.ascontiguousarray(points))
+        self.verdicts[:] += np.bincount(codes, minlength=len(self.verdicts))
+        return values
+
+    def at(self, point: np.ndarray) -> float:
+        value, code = self.target.evaluate(point)
+        self.verdicts[code] += 1
+        return value

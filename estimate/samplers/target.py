@@ -1,0 +1,25 @@
+"""All that a sampler knows of the problem."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+
+class Target(Protocol):
+    """A log density on all of R^d. Each value comes with a verdict: 0, or why it is -inf.
+
+    The value must depend on the point alone, and not on what was evaluated before it.
+    """
+
+    @property
+    def names(self) -> Sequence[str]: ...
+
+    @property
+    def start(self) -> np.ndarray: ...
+
+    def evaluate(self, point: np.ndarray, /) -> tuple[float, int]: ...
+
+    def evaluate_many(self, points: np.ndarray, /) -> tuple[np.ndarray, np.ndarray]: ...
+
+    def draw_prior(self, rng: np.random.Generator, count: int, /) -> np.ndarray: ...

@@ -1,0 +1,74 @@
+"""Runs a sampler from start to finish in one process, as the run folder's workers do."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from estimate.samplers import Phase, Stage, advance, finished
+
+PLENTY = 10**9
+
+
+def complete(target, stage):
+    states = tuple(advance(target, state, PLENTY)[0] for state in stage.states)
+    assert all(map(finished, states))
+    return replace(stage, states=states)
+
+
+def prepare(target, sampler, phase=Phase.SAMPLING):
+    """The first stage of this phase."""
+    stage = sampler.first_stage(target)
+    while stage.phase != phase:
+        stage = sampler.next_stage(target, complete(target, stage))
+    return stage
+
+
+@dataclass(frozen=True)
+class Chains:
+    stage: Stage
+    points: np.ndarray  # (chain, draw, parameter)
+    log_density: np.ndarray  # (chain, draw)
+
+
+def draw(target, stage, draws):
+    """Go on until each chain has stored so many draws in all, and return the new ones."""
+    states, parts = zip(*(advance(target, s, PLENTY, draws) for s in stage.states), strict=True)
+    points, log_density = np.array([p.points for p in parts]), [p.log_density for p in parts]
+    return Chains(replace(stage, states=states), points, np.array(log_density))
+
+
+def sample(target, sampler, draws):
+    return draw(target, prepare(target, sampler), draws)
+
+
+def bulk_ess(points):
+    return array_stats.ess(points, chain_axis=0, draw_axis=1, method="bulk")
+
+
+def tail_ess(points):
+    return array_stats.ess(points, chain_axis=0, draw_axis=1, method="tail", prob=(0.05, 0.95))
+
+
+def rhat(points):
+    return array_stats.rhat(points, chain_axis=0, draw_axis=1)
+
+
+def mean_error(points):
+    """The Monte Carlo standard error of the mean."""
+    return array_stats.mcse(points, chain_axis=0, draw_axis=1, method="mean")
+
+
+def converged(points):
+    least = min(bulk_ess(points).min(), tail_ess(points).min())
+    return least >= 400 and rhat(points).max() <= 1.01
+
+
+def sample_to_convergence(target, sampler, cap=50_000):
+    chains = sample(target, sampler, 250)
+    while not converged(chains.points):
+        assert chains.points.shape[1] < cap, "the chains have not converged"
+        more = draw(target, chains.stage, int(1.1 * chains.points.shape[1]))
+        points = np.concatenate([chains.points, more.points], axis=1)
+        chains = Chains(more.stage, points, np.hstack([chains.log_density, more.log_density]))
+    return chains
