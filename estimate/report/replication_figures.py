@@ -1,0 +1,155 @@
+"""Draws the figures that papers describe as data."""
+
+import textwrap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.figure
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from estimate.papers.figures import Band, Bars, Figure, Line, Panel, Points, Rule, Span, series_of
+from estimate.report import palette
+from estimate.report.canvas import new_figure
+
+_FEW_COLOURS = (palette.OURS, palette.PAPER, palette.GOOD, "#882255", palette.MUTED)
+_PANEL_HEIGHTS = {1: 2.6, 2: 2.0, 3: 1.6}  # inches, by the number of columns
+_CHARACTERS_ACROSS = 110
+_FEW_PERIODS = 12
+
+
+def draw(figure: Figure) -> matplotlib.figure.Figure:
+    """Call this inside `paper_style`."""
+    count = len(figure.panels)
+    columns = min(figure.columns or (2 if count == 4 else 3), count)
+    canvas, grid = new_figure(count, columns, panel_height=_PANEL_HEIGHTS.get(columns, 1.35))
+    colours, room = _colours(figure), _CHARACTERS_ACROSS // columns
+    for axes, panel in zip(grid, figure.panels, strict=True):
+        _draw_panel(axes, panel, colours, room)
+    _add_legend(canvas, grid)
+    return canvas
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Places a panel's x values: numbers as they are, dates in years, and text in order."""
+
+    values: tuple[Any, ...]
+
+    @classmethod
+    def of(cls, panel: Panel) -> "_Axis":
+        indexes = (values.index for mark in panel.marks for _, values in series_of(mark))
+        return cls(tuple(dict.fromkeys(x for index in indexes for x in index)))
+
+    @property
+    def is_text(self) -> bool:
+        return any(isinstance(x, str) for x in self.values)
+
+    def place(self, xs: Iterable[Any]) -> np.ndarray:
+        return np.array([self.values.index(x) if self.is_text else _number(x) for x in xs], float)
+
+    def label(self, axes: Axes, room: int) -> None:
+        count = len(self.values)
+        if self.is_text:
+            labels = [str(x) for x in self.values]
+            crowded = sum(len(label) + 2 for label in labels) > room
+            tilt = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+            axes.set_xticks(range(count), labels, **tilt)
+        elif count <= _FEW_PERIODS and all(isinstance(x, pd.Period) for x in self.values):
+            shown = self.values[:: 1 + 9 * count // room]
+            axes.set_xticks(self.place(shown), [str(period) for period in shown])
+        elif not any(isinstance(x, float) for x in self.values) and axes.get_xscale() == "linear":
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def _number(x: Any) -> float:
+    if isinstance(x, pd.Period):
+        x = x.start_time
+    return x.year + (x.month - 1 + (x.day - 1) / 31) / 12 if isinstance(x, pd.Timestamp) else x
+
+
+def _colours(figure: Figure) -> dict[str, str]:
+    """A colour for each label. A line over stacked bars is their total, and is black."""
+    labels: list[str] = []
+    totals: dict[str, str] = {}
+    for panel in figure.panels:
+        stacked = any(isinstance(mark, Bars) and mark.stacked for mark in panel.marks)
+        for mark in panel.marks:
+            if isinstance(mark, Bars):
+                labels += map(str, mark.frame.columns)
+            elif isinstance(mark, Line | Points) and stacked:
+                totals[mark.label] = palette.INK
+            elif isinstance(mark, Line | Points | Band):
+                labels.append(mark.label)
+    named = [label for label in dict.fromkeys(labels) if label]
+    few = len(named) <= len(_FEW_COLOURS)
+    colours = dict(zip(named, _FEW_COLOURS, strict=False)) if few else palette.colours(named)
+    return {"": palette.OURS} | totals | colours
+
+
+def _draw_panel(axes: Axes, panel: Panel, colours: Mapping[str, str], room: int) -> None:
+    axis = _Axis.of(panel)
+    axes.set(xlabel=panel.xlabel, ylabel=panel.ylabel, title=textwrap.fill(panel.title, room))
+    axes.set(xscale="log" if panel.logx else "linear", yscale="log" if panel.logy else "linear")
+    if panel.zero:
+        axes.axhline(0, color=palette.PRIOR, linewidth=0.5, zorder=1.5)
+    for mark in panel.marks:
+        match mark:
+            case Line(label, values, dashed):
+                x, style = axis.place(values.index), "--" if dashed else "-"
+                axes.plot(x, values.to_numpy(float), style, color=colours[label], label=label)
+            case Points(label, values):
+                x, y = axis.place(values.index), values.to_numpy(float)
+                axes.plot(x, y, "o", markersize=3, color=colours[label], label=label)
+                axes.set_xmargin(0.04)
+            case Band(label, lower, upper):
+                x, edges = axis.place(lower.index), (lower.to_numpy(float), upper.to_numpy(float))
+                axes.fill_between(x, *edges, color=colours[label], alpha=0.25, lw=0, label=label)
+            case Bars():
+                _draw_bars(axes, axis.place(mark.frame.index), mark, colours)
+            case Span(label, start, end):
+                axes.axvspan(*axis.place([start, end]), fc=palette.RECESSION, zorder=0, label=label)
+            case Rule():
+                _draw_rule(axes, axis, mark)
+    axis.label(axes, room)
+
+
+def _draw_bars(axes: Axes, x: np.ndarray, bars: Bars, colours: Mapping[str, str]) -> None:
+    """A series is one collection, since a patch for each bar would be slow on long samples."""
+    heights = np.nan_to_num(bars.frame.to_numpy(float)).T
+    slot = 0.8 * (np.diff(np.sort(x)).min() if x.size > 1 else 1)
+    width = slot if bars.stacked else slot / len(heights)
+    for i, (label, height) in enumerate(zip(map(str, bars.frame.columns), heights, strict=True)):
+        beneath = heights[: i if bars.stacked else 0]
+        base = (beneath * (np.sign(beneath) == np.sign(height))).sum(axis=0)
+        left = x - slot / 2 + (0 if bars.stacked else i * width)
+        right, top = left + width, base + height
+        corners = np.array([(left, base), (right, base), (right, top), (left, top)])
+        shapes = list(corners.transpose(2, 0, 1))
+        axes.add_collection(PolyCollection(shapes, facecolor=colours[label], lw=0, label=label))
+    axes.set_xmargin(0.02)
+    axes.autoscale_view()
+
+
+def _draw_rule(axes: Axes, axis: _Axis, rule: Rule) -> None:
+    style: dict[str, Any] = {"color": palette.MUTED, "lw": 0.8, "ls": ":", "label": rule.label}
+    if rule.x is not None:
+        axes.axvline(axis.place([rule.x])[0], **style)
+    if rule.y is not None:
+        axes.axhline(rule.y, **style)
+
+
+def _add_legend(canvas: matplotlib.figure.Figure, grid: list[Axes]) -> None:
+    """One entry a label, which overlays the marks that share it, such as a line and its band."""
+    entries: dict[str, dict[type, Any]] = {}
+    for axes in grid:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, {}).setdefault(type(handle), handle)
+    if entries:
+        handles = [tuple(kinds.values()) for kinds in entries.values()]
+        columns = max(1, _CHARACTERS_ACROSS // (max(map(len, entries)) + 9))
+        canvas.legend(handles, list(entries), loc="outside lower center", ncols=columns)
