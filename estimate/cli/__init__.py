@@ -14,7 +14,7 @@ from importlib import import_module
 
 from estimate.errors import EstimateError, EstimateWarning
 
-COMMANDS: tuple[str, ...] = ()
+COMMANDS: tuple[str, ...] = ("replicate",)
 BAD_INPUT = 2
 
 

@@ -9,8 +9,9 @@ import matplotlib.figure
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from estimate.papers.figures import Band, Bars, Figure, Line, Panel, Points, Rule, Span, series_of
 from estimate.report import palette
@@ -116,6 +117,18 @@ def _draw_panel(axes: Axes, panel: Panel, colours: Mapping[str, str], room: int)
             case Rule():
                 _draw_rule(axes, axis, mark)
     axis.label(axes, room)
+    for side in (axes.xaxis, axes.yaxis):
+        if side.get_scale() == "log":
+            _label_logarithms(side)
+
+
+def _label_logarithms(side: Axis) -> None:
+    """Plain numbers, since the style leaves Matplotlib's powers of ten as their source text."""
+    low, high = side.get_view_interval()
+    if high < 100 * low:
+        side.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    side.set_major_formatter("{x:g}")
+    side.set_minor_locator(NullLocator())
 
 
 def _draw_bars(axes: Axes, x: np.ndarray, bars: Bars, colours: Mapping[str, str]) -> None:

@@ -15,7 +15,9 @@ QUARTERS = pd.period_range("2005Q1", periods=24, freq="Q")
 PARTS = pd.DataFrame({"a": 1.0, "b": -2.0, "c": np.linspace(-3, 3, 24)}, QUARTERS)
 TOTAL = PARTS.sum(axis=1)
 PANELS = (
-    Panel("Stacked", (Bars(PARTS, stacked=True), Line("Total", TOTAL), Span("", *QUARTERS[11:18:6]))),
+    Panel(
+        "Stacked", (Bars(PARTS, stacked=True), Line("Total", TOTAL), Span("", *QUARTERS[11:18:6]))
+    ),
     Panel("Band", (Band("a", TOTAL - 1, TOTAL + 1), Line("a", TOTAL), Rule("", QUARTERS[4]))),
     Panel("Grouped", (Bars(PARTS[:2].set_axis(["One", "Two"])),), zero=True),
     Panel("Costs in $ and $", (Points("b", pd.Series([1, 2, 3], [0.1, 0.1, 9])),), logx=True),
@@ -79,6 +81,7 @@ def test_stacks_grow_away_from_zero_and_a_label_has_one_legend_entry():
     assert (last[-1].get_extents().y0, last[-1].get_extents().y1) == (1, 4)
     assert canvas.axes[0].lines[0].get_xdata()[:2].tolist() == [2005, 2005.25]
     assert [text.get_text() for text in canvas.legends[0].texts] == ["a", "b", "c", "Total"]
+    assert canvas.axes[3].xaxis.get_major_formatter()(0.1) == "0.1"
 
 
 def test_a_folder_that_cannot_be_written_is_a_clear_error(tmp_path):
