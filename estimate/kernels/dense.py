@@ -24,6 +24,12 @@ def aligned_zeros(rows: int, cols: int) -> np.ndarray:
     return memory[start : start + size].reshape(rows, padded(cols))
 
 
+def aligned_copy(array: np.ndarray) -> np.ndarray:
+    aligned = aligned_zeros(*array.shape)
+    aligned[:, : array.shape[1]] = array
+    return aligned
+
+
 @step
 def take(scratch: Matrix, rows: int, cols: int) -> tuple[Matrix, Matrix]:
     """A matrix of zeros from the front of `scratch`, and the scratch that is left.
@@ -50,6 +56,12 @@ def copy(out: Matrix, source: Matrix) -> None:
     for i in range(source.rows):
         for j in range(0, source.cols, WIDTH):
             store(out, i, j, load(source, i, j))
+
+
+@step
+def add(out: Matrix, source: Matrix) -> None:
+    for i in range(source.rows):
+        add_row(out, i, 1.0, source, i)
 
 
 @step

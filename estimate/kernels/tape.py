@@ -6,6 +6,7 @@ registers. One compiled loop runs any model, so a new one costs no compilation.
 
 import math
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,22 @@ class Op(IntEnum):
     ASIN = 14
     ACOS = 15
     ATAN = 16
+
+
+class Extra(NamedTuple):
+    """Formulas beside the model's own, such as constraints, with registers of their own."""
+
+    code: np.ndarray
+    registers: np.ndarray
+    inputs: np.ndarray  # where the first registers are copied from
+    outputs: np.ndarray  # the registers of the results
+
+
+@step
+def run_extra(extra: Extra, source: np.ndarray) -> None:
+    for i in range(len(extra.inputs)):
+        extra.registers[i] = source[extra.inputs[i]]
+    run(extra.code, 0, len(extra.code), extra.registers)
 
 
 @step

@@ -34,6 +34,15 @@ class Engine:
     def registers(self) -> np.ndarray:
         return self.program.registers
 
+    @property
+    def is_anchored(self) -> bool:
+        return not np.isnan(self.program.anchor[0, 0])
+
+    def named_values(self) -> dict[str, float]:
+        """What the last call left for each parameter and variable."""
+        named = self.lowered.named
+        return dict(zip(named, self.registers[list(named.values())].tolist(), strict=True))
+
     def anchor_at(self, values: np.ndarray) -> None:
         """Start later searches for the steady state from the one at `values`, if there is one."""
         numerical = np.isnan(self.program.closed_form_tolerance)
@@ -44,7 +53,7 @@ class Engine:
     def linearize(self, values: np.ndarray) -> Verdict:
         """Leave the steady state and the derivatives in the registers."""
         verdict = linearize(self.program, values, self.scratch)
-        if verdict == Verdict.NO_STEADY_STATE and not np.isnan(self.program.anchor[0, 0]):
+        if verdict == Verdict.NO_STEADY_STATE and self.is_anchored:
             return self._follow_path(values)
         return verdict
 

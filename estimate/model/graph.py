@@ -48,3 +48,32 @@ def reachable(links: Incidence, sources: Collection[int]) -> set[int]:
         found |= new
         waiting.extend(new)
     return found
+
+
+def smallest_cover(incidence: Incidence, columns: int) -> tuple[set[int], set[int]]:
+    """The fewest rows and columns that together hold every entry, with columns preferred.
+
+    By König's theorem they follow from a maximum matching: the rows are those that alternating
+    paths reach from an unmatched column.
+    """
+    column_of = matching(incidence, columns).tolist()
+    rows_with: list[list[int]] = [[] for _ in range(columns)]
+    for row, entries in enumerate(incidence):
+        for column in entries:
+            rows_with[column].append(row)
+    links = [[column_of[row] for row in rows if column_of[row] >= 0] for rows in rows_with]
+    loose = reachable(links, set(range(columns)) - set(column_of))
+    return {row for column in loose for row in rows_with[column]}, set(column_of) - loose - {-1}
+
+
+def elimination_order(incidence: Incidence) -> list[int]:
+    """An order of pivots on the diagonal that makes little fill (Markowitz's rule)."""
+    pattern = _sparse(incidence, len(incidence)).toarray() > 0
+    waiting, order = np.ones(len(pattern), bool), []
+    while waiting.any():
+        fill = (pattern.sum(axis=0) - 1) * (pattern.sum(axis=1) - 1)
+        pivot = int(np.flatnonzero(waiting)[fill[waiting].argmin()])
+        pattern[pattern[:, pivot].copy()] |= pattern[pivot]
+        pattern[pivot] = pattern[:, pivot] = waiting[pivot] = False
+        order.append(pivot)
+    return order

@@ -27,6 +27,7 @@ class Lowered:
     named: dict[str, int]  # parameters, variables, shocks and steady_state_model's own names
     residuals: np.ndarray  # (equations,) of the static model
     jacobian: np.ndarray  # (entries, 4): LAG, CURRENT, LEAD or SHOCK; equation; column; register
+    one: int  # holds 1.0
 
 
 def lower_model(definition: Definition, form: Canonical, parameters: Sequence[str]) -> Lowered:
@@ -37,6 +38,7 @@ def lower_model(definition: Definition, form: Canonical, parameters: Sequence[st
     closed_form = definition.steady_state_model is not None
     blocks, unknowns, slopes, residuals = _lower_static(assembler, form, static, closed_form)
     jacobian = _lower_jacobian(assembler, form, shocks, definition.loglinear)
+    one = assembler.lower(se.Integer(1))
     tolerance = CLOSED_FORM_TOLERANCE if definition.check_steady_state else math.inf
     program = Program(
         *assembler.arrays(),
@@ -47,7 +49,7 @@ def lower_model(definition: Definition, form: Canonical, parameters: Sequence[st
         closed_form_tolerance=tolerance if closed_form else math.nan,
         derivatives=np.unique(jacobian[:, 3]),
     )
-    return Lowered(program, assembler.named, residuals, jacobian)
+    return Lowered(program, assembler.named, residuals, jacobian, one)
 
 
 def _lower_start(

@@ -1,7 +1,7 @@
 """A DSGE model, ready to be solved."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -78,13 +78,17 @@ class Model:
 
     def vector(self, parameters: Mapping[str, float] | None = None) -> np.ndarray:
         """All parameter values in the kernels' order, checked."""
-        values = np.array(list(self._defaults.values()))
+        values = self.vector_as_given()
         for name, value in dict({} if parameters is None else parameters).items():
             values[self.settable(name)] = _finite(name, value)
         for name, where in self._required.items():
             if math.isnan(values[self.position[name]]):
                 raise ModelError(f"{where}: the parameter '{name}' has no value. Assign it one.")
         return values
+
+    def vector_as_given(self) -> np.ndarray:
+        """The file's values in the kernels' order; nan where it gives none."""
+        return np.array(list(self._defaults.values()))
 
     def settable(self, name: str) -> int:
         """The position of a parameter that a user may change or estimate."""
@@ -98,6 +102,17 @@ class Model:
                     "set nor estimated. Change the parameters that it is computed from."
                 )
         return self.position[name]
+
+    def check_shock_count(self, values: np.ndarray, estimated: Collection[int]) -> None:
+        """Refuse a likelihood that is singular whatever the parameters at `estimated` are."""
+        stderr = (*self.shock_cov.stderr, *self.error_cov.stderr)
+        sources = sum(values[at] != 0 or at in estimated for at in stderr)
+        if sources < len(self.observables):
+            raise ModelError(
+                f"{self.name}: there are more observables ({len(self.observables)}) than shocks "
+                f"and measurement errors with a variance ({sources}), so the likelihood is "
+                "singular. Drop observables from varobs, or add shocks or measurement errors."
+            )
 
     def new_engine(self, reference: np.ndarray) -> Engine:
         return Engine(self.form, self._lowered, len(self.shocks), reference)
@@ -118,9 +133,7 @@ class Model:
         law = LawOfMotion(
             mean, engine.states, schur.transition, schur.impact, self.shock_cov.at(values)
         )
-        named = engine.lowered.named
-        contents = engine.registers[list(named.values())].tolist()
-        return Verdict.OK, Solution(self, law, dict(zip(named, contents, strict=True)))
+        return Verdict.OK, Solution(self, law, engine.named_values())
 
     @cached_property
     def _lowered(self) -> Lowered:
@@ -128,7 +141,7 @@ class Model:
 
     @cached_property
     def _engine(self) -> Engine:
-        return self.new_engine(np.array(list(self._defaults.values())))
+        return self.new_engine(self.vector_as_given())
 
     @cached_property
     def _required(self) -> dict[str, str]:

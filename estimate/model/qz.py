@@ -43,7 +43,7 @@ class Schur:
 
 def solve_by_qz(jacobian: Jacobian) -> Schur:
     states, forward = jacobian.states, jacobian.forward
-    rows, columns = _equilibration(jacobian)
+    rows, columns = equilibration(np.abs([jacobian.lag, jacobian.current, jacobian.lead]).max(0))
     lag, current, lead = (
         rows[:, None] * part * columns for part in (jacobian.lag, jacobian.current, jacobian.lead)
     )
@@ -60,9 +60,8 @@ def solve_by_qz(jacobian: Jacobian) -> Schur:
     return Schur(verdict, roots, np.empty((0, 0)), np.empty((0, 0)))
 
 
-def _equilibration(jacobian: Jacobian) -> tuple[np.ndarray, np.ndarray]:
+def equilibration(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Powers of two for rows and columns, so that the model's units do not decide a rank."""
-    size = np.maximum(np.maximum(abs(jacobian.lag), abs(jacobian.current)), abs(jacobian.lead))
     rows = np.ldexp(1.0, -np.frexp(size.max(axis=1))[1])
     return rows, np.ldexp(1.0, -np.frexp((rows[:, None] * size).max(axis=0))[1])
 

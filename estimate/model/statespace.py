@@ -1,0 +1,123 @@
+"""A solution together with data: the state-space form, and its likelihood by the robust path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from estimate.kernels.dense import aligned_copy, aligned_zeros, padded
+from estimate.kernels.kalman import LOG_TWO_PI, SINGULAR, filter_arrays
+from estimate.model.solution import LawOfMotion, Solution
+
+UNIT_ROOT = 1 - 1e-6  # a root at least this large is not stationary
+NO_LOADING = 1e-8  # on a unit root whose direction has length one
+NO_EFFECT = 1e-10  # of a state on every variable; Dynare's threshold
+
+
+@dataclass(frozen=True, eq=False)
+class StateSpace:
+    """deviations[t] = x(t)[observed] + u(t), with x as in `solution.law` and u ~ N(0, error_cov).
+
+    In the first period x = diffuse δ + N(0, initial_cov), where δ has a flat prior.
+    """
+
+    solution: Solution
+    observed: np.ndarray  # (n,) positions in x
+    offset: np.ndarray  # (periods, n) steady state and trend
+    slope: np.ndarray  # (n,) of the trend
+    deviations: np.ndarray  # (periods, n) data less offset; nan where missing
+    error_cov: np.ndarray  # (n, n)
+    initial_cov: np.ndarray  # (x, x)
+    diffuse: np.ndarray  # (x, d); no columns unless the start is diffuse
+    presample: int  # the first periods, which are conditioned on and not counted
+
+    def log_likelihood(self) -> float:
+        """By the ordinary filter on all the states; nan if a forecast covariance is singular."""
+        law, n = self.solution.law, len(self.observed)
+        rows = np.concatenate([self.observed, law.states])
+        errors = linalg.block_diag(self.error_cov, np.zeros((len(law.states),) * 2))
+        loading = law.transition[rows]
+        noise = law.impact[rows] @ law.shock_cov @ law.impact[rows].T + errors
+        cov = self.initial_cov[np.ix_(rows, rows)] + errors
+        head, first, mean, cov = self._diffuse_periods(loading, noise, cov, self.diffuse[rows])
+        return head + filter_arrays(
+            aligned_copy(loading.T),
+            aligned_copy(noise),
+            aligned_copy(mean[None]),
+            aligned_copy(cov),
+            aligned_copy(self.deviations),
+            n,
+            first,
+            self.presample,
+            aligned_zeros(1, 3 * (padded(len(rows)) + 8) ** 2),
+        )
+
+    def _diffuse_periods(
+        self, loading: np.ndarray, noise: np.ndarray, cov: np.ndarray, flat: np.ndarray
+    ) -> tuple[float, int, np.ndarray, np.ndarray]:
+        """The exact diffuse filter (Koopman and Durbin 2000), in the terms of `kernels.kalman`.
+
+        The stacked vector has mean + flat δ + N(0, cov). An observable that loads on δ removes one
+        of its directions. Returns the log density of these periods, their number, mean and cov.
+        """
+        n, mean, total = len(self.observed), np.zeros(len(cov)), 0.0
+        for t, data in enumerate(self.deviations):
+            if not _ever_seen(loading, flat):
+                return -0.5 * total, t, mean, cov
+            variances = cov.diagonal().copy()
+            for j in np.flatnonzero(~np.isnan(data)):
+                error, exposure = data[j] - mean[j], flat[j] @ flat[j]
+                if exposure > NO_LOADING**2:
+                    gain, term = flat @ flat[j] / exposure, np.log(exposure)
+                    flat = flat @ linalg.null_space(flat[j][None])
+                elif cov[j, j] > SINGULAR * variances[j]:
+                    gain, term = cov[j] / cov[j, j], np.log(cov[j, j]) + error**2 / cov[j, j]
+                else:
+                    return np.nan, t, mean, cov
+                total += (LOG_TWO_PI + term) * (t >= self.presample)
+                mean = mean + gain * error
+                cov = cov - np.outer(gain, cov[j])
+                cov = cov - np.outer(cov[:, j], gain)
+            mean, flat = loading @ mean[n:], loading @ flat[n:]
+            cov = loading @ cov[n:, n:] @ loading.T + noise
+        return -0.5 * total, len(self.deviations), mean, cov
+
+
+def _ever_seen(loading: np.ndarray, flat: np.ndarray) -> bool:
+    """Whether the observables load on a diffuse direction, now or in any later period."""
+    n = loading.shape[0] - loading.shape[1]
+    for _ in range(loading.shape[1] + 1 if flat.size else 0):
+        if (np.linalg.norm(flat[:n], axis=1) > NO_LOADING).any():
+            return True
+        flat = loading @ flat[n:]
+    return False
+
+
+def split_variance(law: LawOfMotion) -> tuple[np.ndarray, np.ndarray]:
+    """The covariance of x's stationary part, and the loading (x, d) of x on the unit roots.
+
+    A variable is stationary if its row of the loading is zero. As in Dynare, the loading has
+    orthonormal columns over the states that matter, which fixes the diffuse likelihood's constant.
+    """
+    states, transition = law.states, law.transition
+    shocks = law.impact @ law.shock_cov @ law.impact.T
+    if not len(states):
+        return shocks, np.empty((len(shocks), 0))
+    triangle, basis, d = linalg.schur(
+        transition[states], sort=lambda real, imaginary: np.hypot(real, imaginary) >= UNIT_ROOT
+    )
+    unit, stable = basis[:, :d], basis[:, d:]
+    forcing = stable.T @ shocks[np.ix_(states, states)] @ stable
+    through = transition @ stable
+    cov = through @ _lyapunov(triangle[d:, d:], forcing) @ through.T + shocks
+    loading = transition @ unit
+    if d:
+        matters = abs(transition).max(axis=0) > NO_EFFECT
+        loading = loading @ np.linalg.inv(np.linalg.qr(loading[states[matters]], mode="r"))
+    return (cov + cov.T) / 2, loading
+
+
+def _lyapunov(transition: np.ndarray, forcing: np.ndarray) -> np.ndarray:
+    if not len(transition):
+        return forcing
+    return linalg.solve_discrete_lyapunov(transition, forcing, method="bilinear")

@@ -1,0 +1,114 @@
+"""Find a model's own data and priors, and cut the sample that the likelihood reads."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimate import shipped
+from estimate.data import Dataset, load_dataset
+from estimate.errors import DataError, EstimateError, ModelError, PriorError
+from estimate.model.definition import EstimationOptions
+from estimate.model.model import Model
+from estimate.priors import Priors, read_priors
+
+DataSource = str | PathLike[str] | pd.DataFrame | Dataset | None
+PriorSource = str | PathLike[str] | Priors | None
+
+_RANGES = {"first_obs": (1, None), "nobs": (1, None), "presample": (0, None), "lik_init": (1, 3)}
+
+
+def default_data(model: Model, **options: Any) -> Dataset:
+    """The recipe of a shipped model, or the datafile that `estimation` names."""
+    definition, given = model.definition, model.definition.options
+    _check_observables(model)
+    if definition.shipped and (shipped.DATA / "recipes" / f"{model.name}.toml").is_file():
+        return load_dataset(model.name, model.observables, **options)
+    if given.datafile is None:
+        raise DataError(
+            f"{model.name} names no data. Give --data FILE, with a column for each of "
+            f"{', '.join(model.observables)}."
+        )
+    options = {"sheet": given.xls_sheet, "cells": given.xls_range} | options
+    return load_dataset(given.datafile, model.observables, **options)
+
+
+def data_for(model: Model, source: DataSource) -> Dataset:
+    _check_observables(model)
+    if source is None:
+        return default_data(model)
+    if not isinstance(source, Dataset):
+        return load_dataset(source, model.observables)
+    absent = [name for name in model.observables if name not in source.frame]
+    if absent:
+        raise DataError(f"{source.name} has no column for {', '.join(absent)}.")
+    return replace(source, frame=source.frame[list(model.observables)])
+
+
+def priors_for(model: Model, source: PriorSource) -> Priors:
+    own = shipped.PRIORS / f"{model.name}.toml"
+    if isinstance(source, Priors):
+        priors = source
+    elif source is not None:
+        priors = read_priors(source)
+    elif model.definition.shipped and own.is_file():
+        priors = read_priors(own)
+    elif model.definition.estimated:
+        priors = Priors.of(model.definition.estimated, where=model.name)
+    else:
+        raise PriorError(
+            f"{model.name} has nothing to estimate. Add an estimated_params block, or give "
+            "--priors FILE."
+        )
+    for prior in priors.entries:
+        try:
+            model.settable(prior.name)
+        except EstimateError as error:
+            raise PriorError(f"{prior.given.where}: {error}") from None
+    return priors.for_model(model)
+
+
+def options_for(model: Model, changes: Mapping[str, Any]) -> EstimationOptions:
+    """The file's options, with those changes that are not None."""
+    given = {name: value for name, value in changes.items() if value is not None}
+    options = replace(model.definition.options, **given)
+    for name, (least, most) in _RANGES.items():
+        value = getattr(options, name)
+        if value is None:
+            continue
+        if not isinstance(value, Integral) or not least <= value <= (most or value):
+            allowed = f"from {least} to {most}" if most else f"of at least {least}"
+            raise EstimateError(f"{name} must be a whole number {allowed}, not {value!r}.")
+    return options
+
+
+def sample_of(model: Model, data: Dataset, options: EstimationOptions) -> pd.DataFrame:
+    """Dynare's order: first_obs and nobs, then logs, then demeaning."""
+    first, rows = options.first_obs - 1, len(data.frame)
+    stop = rows if options.nobs is None else first + options.nobs
+    if stop > rows or stop - first <= options.presample:
+        length = "" if options.nobs is None else f", nobs={options.nobs}"
+        raise DataError(
+            f"{data.name} has {rows} periods, which is too few for first_obs={options.first_obs}"
+            f"{length} and presample={options.presample}."
+        )
+    sample = data.frame.iloc[first:stop]
+    for name in sample.columns[sample.isna().all()]:
+        raise DataError(f"{data.name}: '{name}' has no value in the sample.")
+    if model.definition.loglinear and not options.logdata:
+        for name in sample.columns[(sample <= 0).any()]:
+            raise DataError(
+                f"{data.name}: loglinear takes logs of the data, but '{name}' is not always "
+                "positive. If the data are logs already, give `estimation` the option logdata."
+            )
+        sample = sample.map(np.log)
+    return sample - sample.mean() if options.prefilter else sample
+
+
+def _check_observables(model: Model) -> None:
+    if not model.observables:
+        raise ModelError(f"{model.name} has no observables. Name them in a varobs statement.")
