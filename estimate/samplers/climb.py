@@ -7,7 +7,7 @@ step one, so the line search is thorough. The inverse Hessian starts as the prio
 
 import numpy as np
 
-from estimate.samplers.states import Counted, State, Task, generator, new_state
+from estimate.samplers.states import Counted, State, Task, copied, generator, new_state
 
 MAX_ITERATIONS = 1000
 MAX_PLACINGS = 30
@@ -24,17 +24,35 @@ def new_climb(stream: np.ndarray, start: np.ndarray, scale: np.ndarray, *, given
         stream,
         MAX_ITERATIONS,
         given=int(given),
+        jacobian=1,
         point=start,
         scale=scale,
         log_density=-np.inf,
         restarted_at=-np.inf,
         gradient=np.zeros_like(start),
         inverse=np.diag(scale**2),
+        learned=np.diag(scale**2),  # the inverse Hessian before the last restart
     )
+
+
+def new_mode_climb(top: State) -> State:
+    """A climb from the end of another, up the density without its Jacobian."""
+    state = new_climb(top["stream"], top["point"], top["scale"], given=True)
+    return state | copied({"jacobian": 0, "inverse": top["learned"]})
+
+
+class _WithoutJacobian(Counted):
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        return super().__call__(points) - self.target.log_jacobian(points)
+
+    def at(self, point: np.ndarray) -> float:
+        return float(self(point[None])[0])
 
 
 def climb(density: Counted, state: State) -> None:
     """Take one iteration. A stall restarts the climb, until restarting no longer helps."""
+    if not state["jacobian"]:
+        density = _WithoutJacobian(density.target, density.verdicts)
     if state["log_density"] == -np.inf:
         going = _place(density, state) or state["step"] < MAX_PLACINGS
     elif _iterate(density, state) > STALL:
@@ -66,6 +84,7 @@ def _restart(density: Counted, state: State) -> None:
     """Forget the curvature, and hold still each parameter that presses against a -inf region."""
     nudges = np.diag(1e-3 * state["scale"] * np.sign(state["gradient"]))
     free = np.isfinite(density(state["point"] + nudges))
+    state["learned"] = state["inverse"]
     state["inverse"] = np.diag(free * state["scale"] ** 2)
     state["restarted_at"][...] = state["log_density"]
 

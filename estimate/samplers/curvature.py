@@ -66,7 +66,7 @@ def _fill_row(density: Counted, state: State, row: int) -> None:
     state["differences"][row, : row + 1] = state["differences"][: row + 1, row] = mean
 
 
-def peak_of(state: State) -> Peak:
+def peak_of(state: State, mode: np.ndarray) -> Peak:
     """The peak that a finished state has measured.
 
     Against an edge the density still has a slope g, and falls off like an exponential, whose
@@ -78,7 +78,7 @@ def peak_of(state: State) -> Peak:
     precision = (np.outer(slope, slope) - state["differences"]) / np.outer(steps, steps)
     covariance, repaired = repaired_inverse(precision, state["scale"])
     faults = tuple(np.flatnonzero(repaired | at_edge).tolist())
-    return Peak(state["point"], float(state["log_density"]), covariance, faults)
+    return Peak(state["point"], float(state["log_density"]), covariance, faults, mode)
 
 
 def repaired_inverse(precision: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,12 +14,17 @@ VALLEY = 1e-3
 
 @dataclass(frozen=True)
 class Peak:
-    """`covariance` is the inverse of minus the Hessian; `faults` index what needed repair."""
+    """A local maximum at `point`, where `covariance` is the inverse of minus the Hessian.
+
+    `faults` index the parameters for which the Hessian needed repair. `mode` is the nearby maximum
+    of the density without the Jacobian, which is what papers report. All is unconstrained.
+    """
 
     point: np.ndarray
     log_density: float
     covariance: np.ndarray
     faults: tuple[int, ...]
+    mode: np.ndarray
 
     @property
     def log_mass(self) -> float:
@@ -91,12 +96,18 @@ def pack_peaks(peaks: Sequence[Peak]) -> State:
         "peak_log_densities": np.array([peak.log_density for peak in peaks]),
         "peak_covariances": np.array([peak.covariance for peak in peaks]),
         "peak_faults": np.array([np.isin(parameters, peak.faults) for peak in peaks], np.int64),
+        "peak_modes": np.array([peak.mode for peak in peaks]),
     }
 
 
 def unpack_peaks(shared: State) -> tuple[Peak, ...]:
-    fields = ("peak_points", "peak_log_densities", "peak_covariances", "peak_faults")
     return tuple(
-        Peak(point, float(height), covariance, tuple(np.flatnonzero(faults).tolist()))
-        for point, height, covariance, faults in zip(*(shared[f] for f in fields), strict=True)
+        Peak(
+            point,
+            float(shared["peak_log_densities"][index]),
+            shared["peak_covariances"][index],
+            tuple(np.flatnonzero(shared["peak_faults"][index]).tolist()),
+            shared["peak_modes"][index],
+        )
+        for index, point in enumerate(shared["peak_points"])
     )

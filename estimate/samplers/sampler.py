@@ -7,10 +7,10 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from estimate.errors import EstimateError, suggestion
-from estimate.samplers import rwmh
-from estimate.samplers.climb import climb, new_climb
+from estimate.samplers import ensemble, rwmh
+from estimate.samplers.climb import climb, new_climb, new_mode_climb
 from estimate.samplers.curvature import measure, new_curvature, peak_of
-from estimate.samplers.peaks import distinct_climbs, distinct_peaks, pack_peaks, unpack_peaks
+from estimate.samplers.peaks import Peak, distinct_climbs, distinct_peaks, pack_peaks, unpack_peaks
 from estimate.samplers.stages import Phase, Stage
 from estimate.samplers.states import (
     UNENDING,
@@ -26,12 +26,12 @@ from estimate.samplers.states import (
 )
 from estimate.samplers.target import Target
 
-_METHODS = {"rwmh": rwmh}
+_METHODS = {"rwmh": rwmh, "emcee": ensemble}
 SAMPLERS = tuple(_METHODS)
 DEFAULT_SAMPLER = "rwmh"
 
 _SEARCHES = {Task.CLIMB: climb, Task.CURVATURE: measure}
-_WALKS = {Task.RANDOM_WALK: rwmh.walk}
+_WALKS = {Task.RANDOM_WALK: rwmh.walk, Task.ENSEMBLE: ensemble.walk}
 _CLIMBING, _MEASURING = 0, 1  # the numbers of the first two stages
 _WARM_UP_CHAINS = 4  # at least, however few go on to sample
 
@@ -78,9 +78,10 @@ class Sampler:
         method, rng = _METHODS[self.name], self._generator(stage.number + 1)
         with _blas().limit(limits=1):
             if stage.number == _CLIMBING:
-                states = [new_curvature(top) for top in _summits(density, states)]
+                tops = _summits(density, states)
+                states = [*map(new_curvature, tops), *map(new_mode_climb, tops)]
             elif stage.number == _MEASURING:
-                shared |= pack_peaks(distinct_peaks([peak_of(state) for state in states]))
+                shared |= pack_peaks(_peaks(states))
                 chains = max(self.chains, _WARM_UP_CHAINS)
                 states = method.begin(density, unpack_peaks(shared), chains, rng)
             else:
@@ -105,6 +106,12 @@ def _summits(density: Counted, climbs: list[State]) -> list[State]:
             "Give starting values at which the model can be solved."
         )
     return distinct_climbs(density, climbs)
+
+
+def _peaks(states: list[State]) -> list[Peak]:
+    curvatures, climbs = states[: len(states) // 2], states[len(states) // 2 :]
+    pairs = zip(curvatures, climbs, strict=True)
+    return distinct_peaks([peak_of(curvature, climbed["point"]) for curvature, climbed in pairs])
 
 
 def advance(

@@ -22,4 +22,7 @@ class Target(Protocol):
 
     def evaluate_many(self, points: np.ndarray, /) -> tuple[np.ndarray, np.ndarray]: ...
 
+    def log_jacobian(self, points: np.ndarray, /) -> np.ndarray:
+        """The part of the log density that is due to the change of variables."""
+
     def draw_prior(self, rng: np.random.Generator, count: int, /) -> np.ndarray: ...

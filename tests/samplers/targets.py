@@ -26,6 +26,9 @@ class Density:
         values, codes = zip(*map(self.evaluate, points), strict=True)
         return np.array(values), np.array(codes)
 
+    def log_jacobian(self, points):
+        return np.zeros(len(points))
+
     def draw_prior(self, rng, count):
         return self.prior_sd * rng.standard_normal((count, len(self.names)))
 
@@ -52,9 +55,9 @@ class Regression(Density):
 
 
 class Skewed(Density):
-    """The logit of a beta(1.2, 8), the log of a gamma(0.8), and a normal that is cut at 0.5."""
+    """The logit of a beta(1.2, 8), the log of a gamma(1.5), and a normal that is cut at 0.5."""
 
-    exact = (stats.beta(1.2, 8), stats.gamma(0.8), stats.truncnorm(-np.inf, 0.5, loc=0, scale=1))
+    exact = (stats.beta(1.2, 8), stats.gamma(1.5), stats.truncnorm(-np.inf, 0.5, loc=0, scale=1))
 
     def __init__(self):
         super().__init__(3)
@@ -64,7 +67,10 @@ class Skewed(Density):
         if cut > 0.5 or max(logit, log) > 500:
             return -math.inf
         beta = 1.2 * logit - 9.2 * math.log1p(math.exp(logit))
-        return beta + 0.8 * log - math.exp(log) - cut**2 / 2
+        return beta + 1.5 * log - math.exp(log) - cut**2 / 2
+
+    def log_jacobian(self, points):
+        return special.log_expit(points[:, 0]) + special.log_expit(-points[:, 0]) + points[:, 1]
 
     @staticmethod
     def to_parameters(points):

@@ -1,0 +1,53 @@
+"""Each sampler, run to the stopping rule, against exact answers.
+
+Errors are judged by the sampler's own standard errors, so these test its ESS as well.
+"""
+
+import numpy as np
+import pytest
+
+from estimate.samplers import SAMPLERS, Sampler
+from tests.samplers.driver import mean_error, rhat, sample, sample_to_convergence
+from tests.samplers.targets import Regression, Skewed, TwoPeaks
+
+each_sampler = pytest.mark.parametrize("name", SAMPLERS)
+
+
+def assert_mean(values, exact):
+    values = values.reshape(*values.shape[:2], -1).astype(float)
+    errors = (values.mean(axis=(0, 1)) - np.ravel(exact)) / mean_error(values)
+    assert np.abs(errors).max() < 4
+
+
+@each_sampler
+@pytest.mark.parametrize("size", [1, 4])
+def test_conjugate_regression(name, size):
+    target = Regression(size)
+    gaps = sample_to_convergence(target, Sampler(name, seed=1)).points - target.mean
+    assert_mean(gaps, 0)
+    assert_mean(gaps[..., None] * gaps[..., None, :], target.covariance)
+
+
+@each_sampler
+def test_bounded_and_skewed(name):
+    target = Skewed()
+    values = target.to_parameters(sample(target, Sampler(name, seed=2), 2000).points)
+    assert_mean(values, [law.mean() for law in target.exact])
+    for level in (0.02, 0.5, 0.98):
+        assert_mean(values < [law.ppf(level) for law in target.exact], level)
+
+
+@each_sampler
+def test_two_peaks_get_their_weights(name):
+    points = sample_to_convergence(TwoPeaks(gap=5), Sampler(name, seed=3)).points
+    assert_mean(points[..., 0], 0.75 * -2.5 + 0.25 * 2.5)
+
+
+@pytest.mark.parametrize("name", sorted(set(SAMPLERS) - {"rwmh"}))
+def test_peaks_far_apart_get_their_weights(name):
+    points = sample_to_convergence(TwoPeaks(gap=30), Sampler(name, seed=4)).points
+    assert_mean(points[..., 0] > 0, 0.25)
+
+
+def test_a_random_walk_that_cannot_cross_does_not_pass_for_converged():
+    assert rhat(sample(TwoPeaks(gap=30), Sampler("rwmh"), 500).points)[0] > 1.2

@@ -1,0 +1,71 @@
+"""The search for peaks, and the Hessians at them."""
+
+import math
+
+import numpy as np
+import pytest
+
+from estimate.errors import EstimateError
+from estimate.samplers import Phase, Sampler
+from estimate.samplers.curvature import repaired_inverse
+from tests.samplers.driver import prepare
+from tests.samplers.targets import Formula, Regression, Skewed, TwoPeaks
+
+
+def peaks_of(target):
+    return prepare(target, Sampler("rwmh"), Phase.WARM_UP).peaks
+
+
+def test_a_normal_density_gives_its_mean_and_covariance():
+    target = Regression(12)
+    (peak,) = peaks_of(target)
+    assert np.abs((peak.point - target.mean) / np.sqrt(np.diag(target.covariance))).max() < 0.01
+    np.testing.assert_allclose(peak.covariance, target.covariance, rtol=1e-5, atol=1e-9)
+    assert peak.faults == ()
+
+
+def test_the_mode_leaves_out_the_jacobian():
+    target = Skewed()
+    (peak,) = peaks_of(target)
+    assert target.to_parameters(peak.point) == pytest.approx([1.2 / 9.2, 1.5, 0], abs=3e-3)
+    assert target.to_parameters(peak.mode) == pytest.approx([0.2 / 7.2, 0.5, 0], abs=3e-3)
+
+
+def test_a_curved_ridge_has_one_peak():
+    (peak,) = peaks_of(Formula(2, lambda x: -100 * (x[1] - x[0] ** 2) ** 2 - (1 - x[0]) ** 2))
+    assert peak.point == pytest.approx([1, 1], abs=0.02)
+
+
+def test_distinct_peaks_are_kept_highest_first():
+    narrow, wide = peaks_of(TwoPeaks(gap=10))
+    assert (narrow.point[0], wide.point[0]) == pytest.approx((5, -5), abs=0.01)
+    assert np.exp([narrow.log_mass, wide.log_mass]) == pytest.approx([0.25, 0.75], rel=1e-3)
+
+
+def test_a_rejected_start_is_left_for_prior_draws():
+    (peak,) = peaks_of(Formula(2, lambda x: -((x - 3) ** 2).sum() if x.min() > 1 else -math.inf))
+    assert peak.point == pytest.approx([3, 3], abs=0.01)
+
+
+def test_a_peak_against_a_rejected_region_names_the_parameter():
+    (peak,) = peaks_of(Formula(3, lambda x: -((x - 3) ** 2).sum() if x[1] < 1 else -math.inf))
+    assert peak.point == pytest.approx([3, 1, 3], abs=0.01)
+    assert peak.faults == (1,)
+    assert np.diag(peak.covariance) == pytest.approx([1 / 2, 1 / (2 + 4**2), 1 / 2], rel=0.05)
+
+
+def test_parameters_that_only_enter_as_a_sum_are_named():
+    (peak,) = peaks_of(Formula(3, lambda x: -((x[0] + x[2] - 1) ** 2) - x[1] ** 2))
+    assert peak.faults == (0, 2)
+    assert np.linalg.eigvalsh(peak.covariance).min() > 0
+
+
+def test_a_saddle_is_repaired_and_the_rest_left_alone():
+    covariance, at_fault = repaired_inverse(np.diag([4.0, -25.0, 0.0]), np.array([1.0, 1.0, 3.0]))
+    np.testing.assert_allclose(covariance, np.diag([1 / 4, 1 / 25, 9]))
+    assert at_fault.tolist() == [False, True, True]
+
+
+def test_a_density_that_is_zero_everywhere_is_refused():
+    with pytest.raises(EstimateError, match="zero at the starting values"):
+        peaks_of(Formula(2, lambda x: -math.inf))
