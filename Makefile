@@ -33,6 +33,10 @@ typecheck: .venv/.tools
 bench: .venv/.tools
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
+.PHONY: compare-dynare
+compare-dynare: .venv/.package
+	@$(BIN)/python -m tests.oracle.compare "$(or $(MODELS),tests/modfile/models)" $(ARGS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from estimate.errors import ModelError
 from estimate.model.definition import Definition, Equation
-from estimate.model.expressions import date_of, dated, symbols_in
+from estimate.model.expressions import Expression, date_of, dated, symbols_in
 
 MAX_VARIABLES = 2000
 
@@ -19,13 +19,17 @@ class Canonical:
 
     variables: tuple[str, ...]
     equations: tuple[Equation, ...]
-    origins: dict[str, str]  # the variable or shock behind each auxiliary
+    origins: dict[str, Expression]  # each auxiliary's value in the steady state
 
 
 def canonical_form(definition: Definition) -> Canonical:
     declared = [variable.name for variable in definition.variables]
     shocks = {shock.name for shock in definition.shocks}
-    origins: dict[str, str] = {}
+    origins = dict(definition.expectations)
+    expected = [
+        Equation(dated(name) - formula, definition.name, f"auxiliary {name}")
+        for name, formula in origins.items()
+    ]
     added: list[Equation] = []
 
     def holder(name: str, lead: int, where: str) -> str:
@@ -35,7 +39,7 @@ def canonical_form(definition: Definition) -> Canonical:
         for offset in range(0 if name in shocks else direction, lead + direction, direction):
             current = f"{name}[{offset:+d}]"
             if current not in origins:
-                origins[current] = name
+                origins[current] = dated(name)
                 source = dated(previous, direction if offset else 0)
                 added.append(Equation(dated(current) - source, where, f"auxiliary {current}"))
                 _check_size(len(declared) + len(origins), where)
@@ -44,7 +48,7 @@ def canonical_form(definition: Definition) -> Canonical:
 
     equations = []
     _check_size(len(declared), definition.name)
-    for equation in definition.equations:
+    for equation in (*definition.equations, *expected):
         replacements = {}
         for symbol in symbols_in(equation.residual):
             name, lead = date_of(symbol)

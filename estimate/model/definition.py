@@ -88,6 +88,7 @@ class Definition:
     equations: tuple[Equation, ...]
     values: Mapping[str, float]  # of parameters; an unset one is absent
     local_variables: Mapping[str, Expression] = field(default_factory=dict)
+    expectations: Mapping[str, Expression] = field(default_factory=dict)  # auxiliaries, by name
     steady_state_model: tuple[Assignment, ...] | None = None
     check_steady_state: bool = True
     initval: tuple[Assignment, ...] = ()
@@ -99,7 +100,11 @@ class Definition:
     observation_trends: Mapping[str, Expression] = field(default_factory=dict)
     estimated: tuple[Estimated, ...] = ()
     options: EstimationOptions = EstimationOptions()
+    not_estimable: str = ""  # why the file can be solved, but not estimated as it stands
     reported: tuple[str, ...] = ()  # the variables listed after stoch_simul or estimation
+    irf_periods: int = 40  # as stoch_simul asks
+    hp_filter: float | None = None
+    defines: Mapping[str, str] = field(default_factory=dict)  # the -D switches, as text
     shipped: bool = False  # then priors/<name>.toml and the recipe <name> are its defaults
 
 

@@ -61,7 +61,7 @@ def _lower_start(
     for line in (*definition.initval, *(definition.steady_state_model or ())):
         assembler.assign(line.name, line.value)
     for auxiliary, origin in form.origins.items():
-        assembler.assign(auxiliary, dated(origin))
+        assembler.assign(auxiliary, origin)
 
 
 def _static_residual(equation: Equation) -> Expression:

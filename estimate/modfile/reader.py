@@ -1,138 +1,191 @@
-"""From the expanded text of a model file to its Definition."""
+"""From the expanded text of a model file to its Definition.
 
-import operator
-from collections.abc import Callable
-from typing import Any
+The model is taken as it stands at the first stoch_simul or estimation. After a stoch_simul the
+file is read on, for its priors and its first estimation. A fault there does not stop the model
+from being solved: it is kept in `Definition.not_estimable`.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 import symengine as se
-from lark import Lark, UnexpectedInput
 
-from estimate.errors import ModelError, suggestion
-from estimate.model.definition import (
-    Assignment,
-    Declaration,
-    Definition,
-    Equation,
-    Estimated,
-    stderr_name,
-)
-from estimate.model.expressions import COMPARISONS, FUNCTIONS, Expression, at_steady_state, dated
-from estimate.modfile.macros import Line
-
-_PARSER = Lark.open(
-    "grammar.lark",
-    rel_to=__file__,
-    parser="lalr",
-    start=["start", "expression"],
-    propagate_positions=True,
-)
-_OPERATORS: dict[str, Callable[..., Expression]] = {
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "raised": operator.pow,
-    "negate": operator.neg,
-}
+from estimate.errors import ModelError
+from estimate.model.definition import Assignment, Definition
+from estimate.model.expressions import date_of
+from estimate.modfile import keywords
+from estimate.modfile.arithmetic import Unknown
+from estimate.modfile.commands import Commands
+from estimate.modfile.estimated import first_value
+from estimate.modfile.script import Calibration, Script, refusal
+from estimate.modfile.statements import Statement, split
+from estimate.modfile.structure import read_structure
+from estimate.modfile.symbols import Symbols
+from estimate.modfile.text import Source
 
 
-def _build(node: Any, scope: dict[str, Expression], where: str) -> Expression:
-    first, *rest = node.children
-    if node.data == "number":
-        return se.Integer(int(first)) if first.isdigit() else se.Float(float(first))
-    if node.data == "compare":
-        return COMPARISONS[rest[0]](_build(first, scope, where), _build(rest[1], scope, where))
-    if node.data in _OPERATORS:
-        return _OPERATORS[node.data](*(_build(child, scope, where) for child in node.children))
-    arguments = [_build(child, scope, where) for child in rest]
-    if first in scope:
-        return dated(str(first), int(arguments[0])) if arguments else scope[first]
-    if first.lower() == "steady_state":
-        return at_steady_state(arguments[0].name)
-    if first in FUNCTIONS:
-        return FUNCTIONS[first](*arguments)
-    raise ModelError(f"{where}: '{first}' is not declared.{suggestion(first, scope)}")
-
-
-def parse_expression(text: str, definition: Definition, where: str) -> Expression:
-    """A formula in a model's variables, parameters and model-local variables."""
-    scope = {d.name: dated(d.name) for d in (*definition.variables, *definition.parameters)}
+def read_definition(source: Source, name: str, folder: Path | None) -> tuple[Definition, list[str]]:
+    """The model, and notices for the user. Without a `folder`, no other file is opened."""
+    symbols = Symbols()
+    statements = list(_declaring(source, symbols))
+    structure = read_structure(statements, symbols, source.where(0).rpartition(":")[0])
+    script = Script(structure, symbols, folder)
+    commands = Commands(script, replace(structure.definition, name=name))
+    remaining = iter(statements)
+    first = _follow_to(("stoch_simul", "estimation"), remaining, script)
+    calibration, later = script.calibration(), list(remaining)
+    if first is None:
+        script.matlab.check_closed()
+    elif first.keyword == "stoch_simul":
+        commands.stoch_simul(first)
+    solved = commands.definition
     try:
-        tree = _PARSER.parse(text, start="expression")
-    except UnexpectedInput as error:
-        raise ModelError(f"{where}: cannot read '{text}' at column {error.column}.") from None
-    return _build(tree, scope | dict(definition.local_variables), where)
+        calibration = _read_estimation(first, later, calibration, commands)
+    except ModelError as error:
+        commands.definition = replace(commands.definition, not_estimable=str(error))
+    if first and first.keyword == "stoch_simul":
+        commands.definition = replace(commands.definition, loglinear=solved.loglinear)
+    definition = _with_values(commands.definition, calibration, script, first)
+    definition = replace(definition, source=_inlined(source.text, script.inlined))
+    notices = [*script.matlab.notices, *script.estimated.notices, *commands.notices]
+    return definition, [*_skipped(script, first, later), *dict.fromkeys(notices)]
 
 
-def _pairs(node: Any) -> dict[str, str]:
-    tokens = node.children if node else []
-    return {str(key): text[1:-1] for key, text in zip(tokens[::2], tokens[1::2], strict=True)}
+def _declaring(source: Source, symbols: Symbols) -> Iterator[Statement]:
+    """The statements. What is out of scope is named before it can cause some other error."""
+    solved = False
+    for statement in split(source, symbols.kinds):
+        keyword = statement.keyword
+        solved |= keyword in ("stoch_simul", "estimation")
+        if keyword in keywords.DECLARATIONS:
+            symbols.declare(statement)
+        elif keyword in keywords.REFUSED and (not solved or keyword in keywords.REFUSED_ANYWHERE):
+            raise refusal(statement)
+        yield statement
 
 
-def read_definition(lines: list[Line], name: str) -> Definition:
-    source = "\n".join(text for _, text in lines)
-    try:
-        tree = _PARSER.parse(source, start="start")
-    except UnexpectedInput as error:
-        raise ModelError(f"{lines[error.line - 1][0]}: syntax error.") from None
-    declared: dict[str, list[Declaration]] = {"var": [], "varexo": [], "parameters": []}
-    symbols: dict[str, Expression] = {}
-    numbers: dict[str, Expression] = {"inf": se.oo}
-    found: dict[str, Any] = {"equations": (), "local_variables": {}, "stderr": {}}
-
-    def place(node: Any) -> str:
-        return lines[node.meta.line - 1][0]
-
-    def number(node: Any) -> float | None:
-        return None if node is None else float(_build(node, numbers, place(node)))
-
-    for statement in tree.children:
-        kind, parts = statement.data, statement.children
-        if kind == "declaration":
-            for symbol, tex, pairs in (part.children for part in parts[1:]):
-                entry = Declaration(str(symbol), (tex or "").strip("$"), _pairs(pairs))
-                declared[parts[0].children[0]].append(entry)
-                symbols[entry.name] = dated(entry.name)
-        elif kind == "assignment":
-            numbers[str(parts[0])] = se.Float(number(parts[1]))
-        elif kind == "model":
-            for part in parts[1:]:
-                scope, where = symbols | found["local_variables"], place(part)
-                head, *sides = part.children
-                built = [_build(side, scope, where) if side else 0 for side in sides]
-                if part.data == "local":
-                    found["local_variables"][str(head)] = built[0]
-                else:
-                    tag = _pairs(head).get("name", "")
-                    found["equations"] += (Equation(built[0] - built[1], where, tag),)
-        elif kind in ("steady_state_model", "initval"):
-            scope, found[kind] = dict(symbols), ()
-            for part in parts:
-                target, value = str(part.children[0]), _build(part.children[1], scope, place(part))
-                found[kind] += (Assignment(target, value, place(part)),)
-                scope[target] = dated(target)
-        elif kind == "shocks":
-            found["stderr"] |= {str(part.children[0]): number(part.children[1]) for part in parts}
-        elif kind == "shock_groups":
-            groups = (part.children for part in parts[1:])
-            found[kind] = {group[0].strip("'"): tuple(map(str, group[1:])) for group in groups}
-        elif kind == "varobs":
-            found["observables"] = tuple(map(str, parts))
-        elif kind == "estimated_params":
-            found["estimated"] = tuple(_estimated(part, number, place(part)) for part in parts)
-        elif parts[0] in ("stoch_simul", "estimation"):
-            found["reported"] = tuple(map(str, parts[2:]))
-            break
-    values = {p.name: float(numbers[p.name]) for p in declared["parameters"] if p.name in numbers}
-    variables, shocks, parameters = map(tuple, declared.values())
-    return Definition(name, source, variables, shocks, parameters, values=values, **found)
+def _follow_to(
+    commands: tuple[str, ...], statements: Iterator[Statement], script: Script
+) -> Statement | None:
+    for statement in statements:
+        if statement.keyword in commands and not script.matlab.skipping:
+            return statement
+        script.follow(statement)
+    return None
 
 
-def _estimated(node: Any, number: Callable[[Any], float | None], where: str) -> Estimated:
-    stderr, name, *fields = node.children
-    at = next(i for i, f in enumerate(fields) if f and str(f.children[0]).endswith("_pdf"))
-    start, lower, upper = [*map(number, fields[:at]), None, None, None][:3]
-    mean, sd, p3, p4 = [*map(number, fields[at + 1 :]), None, None][:4]
-    family = fields[at].children[0].removesuffix("_pdf")
-    name = stderr_name(name) if stderr else str(name)
-    return Estimated(name, family, mean, sd, p3, p4, lower, upper, start, where)
+def _read_estimation(
+    first: Statement | None, later: list[Statement], calibration: Calibration, commands: Commands
+) -> Calibration:
+    """Read the first estimation, which must find the model as the first stoch_simul did."""
+    script = commands.script
+    if first is None or first.keyword == "estimation":
+        commands.estimation(first)
+        return calibration
+    wanted = (*keywords.ESTIMATION_INPUTS, "estimation")
+    last = max((i for i, each in enumerate(later) if each.keyword in wanted), default=-1)
+    if last >= 0:
+        script.follow(first)
+    loglinear = commands.definition.loglinear
+    estimation = _follow_to(("estimation",), iter(later[: last + 1]), script)
+    commands.estimation(estimation)
+    if estimation is None:
+        return calibration
+    now, observed = script.calibration(), commands.definition.observables
+    calibration = replace(  # measurement errors mean nothing to stoch_simul
+        calibration,
+        stderr=calibration.stderr | {k: x for k, x in now.stderr.items() if k in observed},
+        correlations=calibration.correlations
+        | {pair: x for pair, x in now.correlations.items() if pair[0] in observed},
+    )
+    changed = _changes(calibration, now, commands)
+    changed += ["loglinear"] * (loglinear != commands.definition.loglinear)
+    if changed:
+        raise ModelError(
+            f"{estimation.where}: the model is taken as it stands at the stoch_simul at "
+            f"{first.where}, but {changed[0]} changes before this estimation. To estimate, "
+            "remove that stoch_simul."
+        )
+    return calibration
+
+
+def _changes(before: Calibration, after: Calibration, commands: Commands) -> list[str]:
+    old, new = (
+        each.by_name() | {f"the initval of {k}": x for k, (x, _) in each.initval.items()}
+        for each in (before, after)
+    )
+    needed = _needed(commands.definition)
+    free = {each.name for each in commands.definition.parameters if each.name not in needed}
+    free |= set(commands.script.estimated.entries)
+    return [name for name in old | new if name not in free and old.get(name) != new.get(name)]
+
+
+def _needed(definition: Definition) -> set[str]:
+    """The names whose calibrated values are read."""
+    uses = [(line.value, line.name) for line in definition.steady_state_model or ()]
+    uses += [(equation.residual, "") for equation in definition.equations]
+    uses += [(each.static, "") for each in definition.equations if each.static is not None]
+    uses += [
+        (x, "")
+        for x in (*definition.expectations.values(), *definition.observation_trends.values())
+    ]
+    needed: set[str] = set()
+    assigned = set()
+    for formula, target in uses:
+        needed |= {date_of(symbol)[0] for symbol in formula.free_symbols} - assigned
+        assigned.add(target)
+    return needed
+
+
+def _with_values(
+    definition: Definition, calibration: Calibration, script: Script, first: Statement | None
+) -> Definition:
+    """What is estimated and has no value of its own takes its starting value."""
+    estimated = script.estimated
+    starts = {
+        n: x for n, entry in estimated.entries.items() if (x := first_value(entry)) is not None
+    }
+    values = {name: x for name, x in starts.items() if not estimated.subjects[name]}
+    needed = _needed(definition)
+    simulated = first is not None and first.keyword == "stoch_simul"
+    for name, value in calibration.parameters.items():
+        if not isinstance(value, Unknown):
+            values[name] = value
+        elif name in needed and (simulated or name not in starts):
+            where = script.assigned_at.get(name, script.symbols.places[name])
+            raise ModelError(f"{where}: the parameter '{name}' cannot be computed: {value}.")
+    stderr = {}
+    correlations = dict.fromkeys(estimated.pairs, 0.0)
+    for name in () if simulated else starts:
+        match estimated.subjects[name]:
+            case (subject,):
+                stderr[subject] = abs(starts[name])
+            case (one, other):
+                correlations[one, other] = starts[name]
+    return replace(
+        definition,
+        values={name: value for name, value in values.items() if not math.isnan(value)},
+        initval=tuple(Assignment(k, se.Float(x), at) for k, (x, at) in calibration.initval.items()),
+        stderr=stderr | calibration.stderr,
+        correlations=correlations | calibration.correlations,
+    )
+
+
+def _inlined(text: str, replacements: list[tuple[int, int, str]]) -> str:
+    for start, stop, new in sorted(replacements, reverse=True):
+        text = text[:start] + new + text[stop:]
+    return text
+
+
+def _skipped(script: Script, first: Statement | None, later: list[Statement]) -> list[str]:
+    """One notice for all that was not acted on."""
+    parts = []
+    if places := list(dict.fromkeys(script.matlab.passed_over)):
+        more = f" and {len(places) - 3} more" if len(places) > 3 else ""
+        parts.append(f"Passed over MATLAB code at {', '.join(places[:3])}{more}.")
+    read = keywords.STRUCTURE | keywords.ESTIMATION_INPUTS | keywords.PASSED_OVER | {"estimation"}
+    if first and any(statement.keyword not in read for statement in later):
+        parts.append(f"The model is taken as it stands at the {first.keyword} at {first.where}.")
+    return [" ".join(parts)] if parts else []

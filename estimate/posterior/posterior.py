@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from estimate.errors import EstimateError, PriorError, SolutionError, suggestion
+from estimate.errors import EstimateError, ModelError, PriorError, SolutionError, suggestion
 from estimate.kernels.density import Stage
 from estimate.kernels.verdict import Verdict
 from estimate.model.assembler import Formulas
@@ -57,6 +57,8 @@ class Posterior:
     ) -> None:
         if not isinstance(model, Model):
             raise EstimateError(f"Posterior needs a Model, from load_model, and not {model!r}.")
+        if model.definition.not_estimable:
+            raise ModelError(model.definition.not_estimable)
         changes = (first_obs, nobs, presample, prefilter, lik_init)
         self.model = model
         self.options = options_for(model, dict(zip(FILTER_OPTIONS, changes, strict=True)))

@@ -1,0 +1,120 @@
+"""Formulas on plain numbers: calibrations, guesses and MATLAB's scalar assignments."""
+
+import math
+import operator
+from collections.abc import Callable
+from statistics import NormalDist
+
+from estimate.modfile.statements import Clause
+from estimate.modfile.syntax import Node
+
+
+class Unknown(Exception):
+    """A value that cannot be had. It is an error only once the model needs it.
+
+    Its text completes the sentence "x cannot be computed: ...".
+    """
+
+
+def _divide(x: float, y: float) -> float:
+    return x / y if y or not x else math.copysign(math.inf, x) * math.copysign(1.0, y)
+
+
+def _log(x: float) -> float:
+    return math.log(x) if x else -math.inf
+
+
+OPERATORS: dict[str, Callable[[float, float], float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": _divide,
+    "^": math.pow,
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "~=": operator.ne,
+    **dict.fromkeys(("&", "&&"), lambda x, y: bool(x and y)),
+    **dict.fromkeys(("|", "||"), lambda x, y: bool(x or y)),
+}
+
+_AS_IN_PYTHON = """exp log2 log10 log1p expm1 sqrt cbrt sin cos tan asin acos atan sinh cosh tanh
+    asinh acosh atanh floor ceil trunc erf erfc gamma lgamma"""
+FUNCTIONS: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in _AS_IN_PYTHON.split()},
+    "log": _log,
+    "ln": _log,
+    "abs": abs,
+    "real": lambda x: x,
+    "sign": lambda x: (x > 0) - (x < 0),
+    "round": lambda x: math.copysign(math.floor(abs(x) + 0.5), x),
+    "fix": math.trunc,
+    "gammaln": math.lgamma,
+    "power": math.pow,
+    "mod": operator.mod,
+    "rem": math.fmod,
+    "min": lambda x, y: min(x, y),
+    "max": lambda x, y: max(x, y),
+    "normpdf": lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).pdf(x),
+    "normcdf": lambda x, mean=0.0, sd=1.0: math.erfc((mean - x) / (sd * math.sqrt(2))) / 2,
+    "norminv": lambda p, mean=0.0, sd=1.0: NormalDist(mean, sd).inv_cdf(p),
+    "logncdf": lambda x, mean=0.0, sd=1.0: FUNCTIONS["normcdf"](_log(x), mean, sd),
+    "lognpdf": lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).pdf(math.log(x)) / x,
+}
+
+CONSTANTS = {
+    "pi": math.pi,
+    "eps": 2.0**-52,
+    "true": 1.0,
+    "false": 0.0,
+    **dict.fromkeys(("inf", "Inf", "INF"), math.inf),
+    **dict.fromkeys(("nan", "NaN", "Nan", "NAN"), math.nan),
+}
+
+
+def number(token: str) -> float:
+    return float(token.lower().replace("d", "e"))
+
+
+def apply(function: Callable[..., float], arguments: list[float], where: str) -> float:
+    try:
+        return float(function(*arguments))
+    except (ArithmeticError, ValueError):
+        raise Unknown(f"the formula at {where} does not give a real number") from None
+
+
+def evaluate(
+    tree: Node, clause: Clause, look_up: Callable[[Node], float], shadowed: Callable[[str], bool]
+) -> float:
+    """`look_up` gives a name's value. A function that is `shadowed` has become a variable."""
+
+    def value(node: Node) -> float:
+        first, *rest = node.children
+        match node.data:
+            case "number":
+                return number(first)
+            case "name":
+                return look_up(first)
+            case "unary":
+                operand = value(rest[0])
+                return {"+": operand, "-": -operand}.get(first, float(not operand))
+            case "chain" | "power":
+                result = value(first)
+                for sign, right in zip(rest[::2], rest[1::2], strict=True):
+                    operation = OPERATORS[sign.lstrip(".")]
+                    result = apply(operation, [result, value(right)], clause.at(sign))
+                return result
+        where = clause.at(first)
+        if shadowed(first):
+            look_up(first)  # most often a matrix, and then it has a better reason to give
+        if shadowed(first) or node.data != "call" or first.lower() not in FUNCTIONS:
+            raise Unknown(f"'{first}(...)' at {where} is MATLAB code, which is never run")
+        try:
+            return apply(FUNCTIONS[first.lower()], list(map(value, rest)), where)
+        except TypeError:
+            raise Unknown(f"'{first}' at {where} has the wrong number of arguments") from None
+
+    return value(tree)

@@ -1,0 +1,209 @@
+"""The MATLAB lines between Dynare's statements. None is ever executed.
+
+Scalar assignments and plain `if` are evaluated. Any other assignment makes its target unknown,
+which is an error only if the model depends on it. Printing and plotting are passed over. What
+could reach the model by another way is refused.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from estimate.errors import ModelError, suggestion
+from estimate.modfile import arithmetic, keywords
+from estimate.modfile.arithmetic import Unknown
+from estimate.modfile.options import ESTIMATION_READ, ESTIMATION_REFUSED
+from estimate.modfile.statements import Clause
+from estimate.modfile.symbols import Kind
+from estimate.modfile.text import find_file
+from estimate.modfile.workspace import Value, Workspace, attempt
+
+HARMLESS = keywords.words("""
+    disp display fprintf sprintf printf puts fdisp warning skipline dyntable format more diary echo
+    clc close clear clearvars tic toc pause beep drawnow global save fopen fclose fflush mkdir
+    delete rmdir csvwrite dlmwrite xlswrite writetable rng rand randn set_dynare_seed dbstop
+    addpath pkg figure subplot plot plot3 bar barh area hist histogram scatter surf mesh contour
+    line fill stairs stem semilogx semilogy loglog hold grid box axis xlim ylim zlim title sgtitle
+    suptitle legend xlabel ylabel zlabel text set get print saveas savefig orient colormap clf
+    assert who whos pwd datestr write_latex_parameter_table write_latex_definitions
+    write_latex_prior_table collect_latex_files model_diagnostics steady check resid
+""")
+
+_STRING = re.compile(r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*\"""")
+_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
+_EQUALS = re.compile(r"(?<![=<>~!])=(?!=)")
+_SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*(['"])(\w+)\1\s*,(.*)\)""", re.DOTALL)
+_MUTATORS = ("eval", "evalc", "evalin", "feval", "assignin", "run", "source", "set_param_value")
+_MODEL_STATE = re.compile(r"(M_|estim_params_|bayestopt_|oo_(?=\s*$|\.(exo_)?steady_state))\b")
+_DECISIVE_OPTIONS = {*ESTIMATION_READ, *ESTIMATION_REFUSED, "steadystate", "varobs"} - {"order"}
+_OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function")
+_BRANCHES = ("elseif", "else", "case", "otherwise", "catch")
+_CLOSERS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
+
+
+@dataclass
+class _Region:
+    """An open `if`, loop or the like."""
+
+    word: str
+    where: str
+    runs: bool | None  # None where that cannot be told
+    decided: bool | None  # an earlier branch, or this one, runs
+
+
+class Matlab:
+    def __init__(self, workspace: Workspace, folder: Path | None) -> None:
+        self.passed_over: list[str] = []  # places
+        self.notices: list[str] = []
+        self.returned = False
+        self._workspace, self._folder = workspace, folder
+        self._regions: list[_Region] = []
+
+    @property
+    def skipping(self) -> bool:
+        """Whether this is a branch that is not taken."""
+        return self.returned or any(region.runs is False for region in self._regions)
+
+    @property
+    def doubt(self) -> Unknown | None:
+        """Why it cannot be told whether, or how often, the present statement runs."""
+        for region in self._regions:
+            if region.runs is None:
+                return Unknown(
+                    f"it stands inside the MATLAB '{region.word}' at {region.where}, which is "
+                    "never run"
+                )
+        return None
+
+    def check_closed(self) -> None:
+        for region in self._regions:
+            raise ModelError(f"{region.where}: this '{region.word}' has no 'end'.")
+
+    def read(self, clause: Clause) -> None:
+        code = _STRING.sub(lambda string: "'" * len(string[0]), clause.text)
+        word = match[0] if (match := _NAME.match(code)) else ""
+        if word in (*_OPENERS, *_BRANCHES, *_CLOSERS):
+            self._control(word, clause, code)
+        elif self.skipping:
+            return
+        elif call := _SET_PARAMETER.fullmatch(clause.text):
+            self._set_parameter(call, clause)
+        elif equals := _EQUALS.search(_outermost(code)):
+            self._check_calls(code[equals.end() :], clause)
+            self._assign(code[: equals.start()].strip(), clause.after(equals.end()))
+        else:
+            self._command(word, clause, code)
+
+    def _control(self, word: str, clause: Clause, code: str) -> None:
+        rest = clause.after(len(word))
+        if word in _OPENERS:
+            self._regions.append(_Region(word, clause.where, None, False))
+        elif not self._regions:
+            raise ModelError(f"{clause.where}: this '{word}' belongs to no block.")
+        if word in _CLOSERS:
+            self._regions.pop()
+        elif word in ("if", "elseif", "else"):
+            self._branch(self._regions[-1], None if word == "else" else rest)
+        if word in ("else", "try", "otherwise", *_CLOSERS) and rest.text.strip():
+            if _NAME.findall(code)[1:2] != [word]:
+                self.read(rest.after(len(rest.text) - len(rest.text.lstrip())))
+                return
+            raise ModelError(f"{clause.where}: syntax error: '{word}' is repeated.")
+        if not self.skipping:  # a loop's variable, or a body on the same line as its header
+            self._check_calls(code, clause)
+            for before in _EQUALS.split(code)[:-1]:
+                target = re.search(r"(\[[^\[]*|[\w.]*(\([^(]*\))?)\s*$", before[-200:])
+                self._assign(target[0].strip() if target else "", rest)
+
+    def _branch(self, region: _Region, condition: Clause | None) -> None:
+        test = 1.0 if condition is None else attempt(self._workspace.matlab_value, condition)
+        if region.decided:
+            region.runs = False
+        elif region.decided is None or isinstance(test, Unknown):
+            region.runs = region.decided = None
+        else:
+            region.runs = region.decided = bool(test)
+
+    def _set_parameter(self, call: re.Match[str], clause: Clause) -> None:
+        name, kinds = call[2], self._workspace.symbols.kinds
+        if kinds.get(name) != Kind.PARAMETER:
+            raise ModelError(
+                f"{clause.where}: '{name}' is not a parameter.{suggestion(name, kinds)}"
+            )
+        self._check_calls(call[3], clause)
+        formula = Clause(call[3], clause.source, clause.offset + call.start(3))
+        self._workspace.set_parameter(name, self._value(formula))
+
+    def _value(self, formula: Clause) -> Value:
+        return self.doubt or attempt(self._workspace.matlab_value, formula)
+
+    def _assign(self, target: str, formula: Clause) -> None:
+        workspace, where = self._workspace, formula.where
+        for part in re.findall(r"[A-Za-z_][\w.]*", re.sub(r"\([^()]*\)", "", target)):
+            name, _, field = part.partition(".")
+            option = field.partition(".")[0]
+            decisive = name == "options_" and (not option or option in _DECISIVE_OPTIONS)
+            if decisive or _MODEL_STATE.match(part):
+                raise _refusal(where, f"MATLAB code assigns to {part}")
+            unknown = Unknown(f"{where} is MATLAB code, which is never run")
+            value = workspace.matlab[name] = self._value(formula) if target == name else unknown
+            if isinstance(value, Unknown):
+                self.passed_over.append(where)
+            elif workspace.symbols.kinds.get(name) == Kind.PARAMETER:
+                self._note_shadow(name, value, where)
+
+    def _note_shadow(self, name: str, value: float, where: str) -> None:
+        if self._workspace.parameters.get(name, value) != value:
+            self.notices.append(
+                f"{where}: as in Dynare, this leaves the parameter '{name}' unchanged, since it "
+                "is part of a MATLAB line. To set the parameter, give it a line of its own."
+            )
+
+    def _command(self, word: str, clause: Clause, code: str) -> None:
+        self._check_calls(code, clause)
+        workspace = self._workspace
+        if word in ("return", "exit", "quit") and not self.doubt:
+            self.returned = True
+        elif word == "error" and not self.doubt:
+            raise ModelError(f"{clause.where}: the file stops here, with {clause.text[:200]}")
+        elif re.search(r"\.\s*(prior|options|subsamples)\s*\(", code):
+            raise ModelError(f"{clause.where}: write priors in an estimated_params block.")
+        elif not (
+            word in (*HARMLESS, "error", "break", "continue", "M_", "oo_", "options_")
+            or word in workspace.matlab
+            or word in workspace.symbols.kinds
+            or word in arithmetic.FUNCTIONS
+            or (not word and re.match(r"[\d.(\['+-]", code))
+        ):
+            hint = suggestion(word, keywords.ALL) if word else ""
+            raise _refusal(clause.where, f"'{word or code[:20]}' is no statement of Dynare's", hint)
+        if re.fullmatch(r"\w+\s*(\+\+|--)", code):  # Octave's increment
+            self._assign(f"{word}()", clause)
+        self.passed_over.append(clause.where)
+
+    def _check_calls(self, code: str, clause: Clause) -> None:
+        """Refuse a function that can set variables or parameters: the user's own may do so."""
+        workspace = self._workspace
+        for name in _NAME.findall(code):
+            if name in workspace.matlab or name in workspace.symbols.kinds or name in HARMLESS:
+                continue
+            if name in _MUTATORS:
+                raise _refusal(clause.where, f"MATLAB code calls {name}")
+            if self._folder and (path := find_file(self._folder, f"{name}.m")):
+                raise _refusal(clause.where, f"{path.name} is an external MATLAB function")
+
+
+def _outermost(code: str) -> str:
+    """The code with whatever stands in brackets blanked."""
+    depth, kept = 0, []
+    for character in code:
+        depth += (character in "([{") - (character in ")]}")
+        kept.append(" " if depth > 0 else character)
+    return "".join(kept)
+
+
+def _refusal(where: str, what: str, hint: str = "") -> ModelError:
+    return ModelError(
+        f"{where}: {what}.{hint} MATLAB code is never run, and this line could change the model. "
+        "Remove it, or write its result as plain assignments."
+    )

@@ -1,0 +1,182 @@
+"""Follow a file's statements in order, as Dynare would, but only to learn the values."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from estimate.errors import ModelError
+from estimate.model.definition import correlation_name, stderr_name
+from estimate.model.expressions import Expression
+from estimate.modfile import companions, keywords
+from estimate.modfile.arithmetic import Unknown
+from estimate.modfile.estimated import EstimatedParameters
+from estimate.modfile.formulas import FormulaBuilder
+from estimate.modfile.matlab import Matlab
+from estimate.modfile.options import Options
+from estimate.modfile.shocks import Pair, Shocks
+from estimate.modfile.statements import ASSIGNMENT, MATLAB, Clause, Statement, split
+from estimate.modfile.structure import Structure
+from estimate.modfile.symbols import Kind, Symbols
+from estimate.modfile.text import Line, Source
+from estimate.modfile.workspace import Value, Workspace, attempt
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The model's numbers at one point of the file."""
+
+    parameters: dict[str, Value]
+    initval: dict[str, tuple[float, str]]
+    stderr: dict[str, float]
+    correlations: dict[Pair, float]
+
+    def by_name(self) -> dict[str, float]:
+        """The known values, under the names by which they are estimated."""
+        return {
+            **{name: x for name, x in self.parameters.items() if not isinstance(x, Unknown)},
+            **{stderr_name(name): value for name, value in self.stderr.items()},
+            **{correlation_name(*pair): value for pair, value in self.correlations.items()},
+        }
+
+
+class Script:
+    def __init__(self, structure: Structure, symbols: Symbols, folder: Path | None) -> None:
+        self.symbols, self.folder = symbols, folder
+        self.workspace = Workspace(symbols)
+        self.matlab = Matlab(self.workspace, folder)
+        self.shocks = Shocks(self.workspace, structure.definition.observables)
+        self.estimated = EstimatedParameters(self.workspace, self.shocks)
+        self.observation_trends: dict[str, Expression] = {}
+        self.check_steady_state = True
+        self.unit_roots = False
+        self.assigned_at: dict[str, str] = {}
+        self.inlined: list[tuple[int, int, str]] = []  # stretches of the source, and new text
+        self._steady_state_lines = structure.steady_state_lines
+        self._observables = structure.definition.observables
+        self._homotopy: list[tuple[str, float, str]] = []
+
+    def calibration(self) -> Calibration:
+        constants = {each.name: 0.0 for each in self.symbols.of(Kind.CONSTANT)}
+        return Calibration(
+            constants | self.workspace.parameters,
+            dict(self.workspace.initval),
+            dict(self.shocks.stderr),
+            self.shocks.correlations(),
+        )
+
+    def follow(self, statement: Statement) -> None:
+        keyword = statement.keyword
+        if keyword == MATLAB:
+            self._matlab(statement)
+        elif self.matlab.skipping or keyword in keywords.STRUCTURE:
+            return
+        elif keyword in keywords.REFUSED:
+            raise refusal(statement)
+        elif keyword == ASSIGNMENT:
+            self._assign(statement.head)
+        elif keyword in keywords.PASSED_OVER:
+            statement.head.parse("command")  # a missing ';' would hide the next statement
+        elif keyword in ("steady", "check", "resid", "stoch_simul"):
+            self._steady(statement)
+        elif doubt := self.matlab.doubt:
+            raise ModelError(f"{statement.where}: {keyword} cannot be read: {doubt}.")
+        else:
+            self._set(statement)
+
+    def inline(self, span: tuple[int, int], text: str, where: str) -> None:
+        """Follow `text`, and put it in the source, which then needs no other file."""
+        self.inlined.append((*span, text))
+        source = Source([Line(where, line) for line in text.splitlines()])
+        for statement in split(source, self.symbols.kinds):
+            self.follow(statement)
+
+    def _set(self, statement: Statement) -> None:
+        match statement.keyword:
+            case "initval":
+                self._initval(statement)
+            case "shocks":
+                self.shocks.read(statement)
+            case "sigma_e":
+                self.shocks.read_matrix(statement)
+            case "homotopy_setup":
+                self._homotopy = list(map(self._homotopy_end, statement.body))
+            case "observation_trends":
+                self.observation_trends = dict(map(self._trend, statement.body))
+            case "unit_root_vars":
+                self.unit_roots, self.check_steady_state = True, False
+            case "load_params_and_steady_state":
+                name = statement.head.text.strip().removeprefix("(").removesuffix(")").strip(" '\"")
+                text = companions.saved_values(self.folder, name, self.symbols, statement.where)
+                self.inline(statement.span, text, statement.where)
+            case _:
+                self.estimated.read(statement)
+
+    def _matlab(self, statement: Statement) -> None:
+        load = companions.LOAD.fullmatch(statement.head.text)
+        if load and not self.matlab.skipping:
+            name = load[1] or load[2] or load[3]
+            text = companions.loaded_variables(self.folder, name, statement.where)
+            self.inline(statement.span, text, statement.where)
+            return
+        self.matlab.read(statement.head)
+        if statement.head.text in ("steady", "check", "resid") and not self.matlab.skipping:
+            self._reach_steady_state(statement.where)
+
+    def _assign(self, clause: Clause) -> None:
+        name, formula = clause.parse("assignment").children
+        value = self.matlab.doubt or attempt(self.workspace.value, formula, clause)
+        if self.symbols.kinds[name] != Kind.PARAMETER:  # old files keep scratch values so
+            self.workspace.matlab[str(name)] = value
+            return
+        if isinstance(value, float) and math.isnan(value):
+            value = Unknown(f"the formula at {clause.where} gives NaN")
+        self.workspace.set_parameter(str(name), value)
+        self.assigned_at[str(name)] = clause.where
+
+    def _initval(self, block: Statement) -> None:
+        self.symbols.listed(block)
+        replaced = {tree.children[0] for tree, _ in self._steady_state_lines}
+        for clause in block.body:
+            target, formula = clause.parse("assignment").children
+            name = self.symbols.require(target, clause, Kind.VARIABLE, Kind.SHOCK, Kind.CONSTANT)
+            value = attempt(self.workspace.value, formula, clause)
+            if not (name in replaced and isinstance(value, Unknown)):
+                value = self.workspace.number(formula, clause)
+                self.workspace.set_initial(name, value, clause.where)
+
+    def _steady(self, statement: Statement) -> None:
+        self.symbols.listed(statement)
+        if statement.keyword == "steady":
+            options = Options.of(statement)
+            self.check_steady_state &= "nocheck" not in options
+            for name, value, where in self._homotopy if options.flag("homotopy_mode") else ():
+                if self.symbols.kinds[name] == Kind.PARAMETER:
+                    self.workspace.parameters[name] = self.matlab.doubt or value
+                else:
+                    self.workspace.set_initial(name, value, where)
+        self._reach_steady_state(statement.where)
+
+    def _reach_steady_state(self, where: str) -> None:
+        self.workspace.reach_steady_state(self._steady_state_lines, where)
+
+    def _homotopy_end(self, clause: Clause) -> tuple[str, float, str]:
+        """`name, [first,] last`: only the last value matters, as the solver finds its own way."""
+        target, second, *values = clause.parse("estimated").children
+        if second or not 1 <= len(values) <= 2 or values[-1] is None:
+            raise ModelError(f"{clause.where}: write 'name, final value;'.")
+        name = self.symbols.require(target, clause, Kind.PARAMETER, Kind.SHOCK, Kind.CONSTANT)
+        return name, self.workspace.number(values[-1], clause), clause.where
+
+    def _trend(self, clause: Clause) -> tuple[str, Expression]:
+        target, formula = clause.parse("trend").children
+        name = self.symbols.require(target, clause, Kind.VARIABLE)
+        if name not in self._observables:
+            raise ModelError(f"{clause.where}: '{name}' has a trend, but is not listed in varobs.")
+        for token in formula.scan_values(self.symbols.kinds.__contains__):
+            self.symbols.require(token, clause, Kind.PARAMETER)
+        return name, FormulaBuilder(self.symbols, dynamic=False)(formula, clause)
+
+
+def refusal(statement: Statement) -> ModelError:
+    topic = keywords.REFUSED[statement.keyword]
+    return ModelError(f"{statement.where}: {topic} is not supported ({statement.keyword}).")

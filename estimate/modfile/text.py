@@ -1,0 +1,74 @@
+"""A model's text, and the file and line that each part of it came from."""
+
+import codecs
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from pathlib import Path
+
+from estimate.errors import ModelError
+from estimate.modfile import limits
+
+
+@dataclass(frozen=True)
+class Line:
+    where: str  # "file:line"
+    text: str
+
+
+class Source:
+    """The text after macro expansion."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.text = "".join(f"{line.text}\n" for line in lines)
+        self._places = [line.where for line in lines]
+        self._ends = list(accumulate(len(line.text) + 1 for line in lines))
+
+    def where(self, offset: int) -> str:
+        return self._places[min(bisect_right(self._ends, offset), len(self._places) - 1)]
+
+
+def numbered_lines(text: str, file: str) -> list[Line]:
+    lines = re.split(r"\r*\n|\r", text.rstrip("\r\n"))
+    return [Line(f"{file}:{number}", line) for number, line in enumerate(lines, 1)]
+
+
+def read_text(path: Path, where: str = "") -> str:
+    """A file's text, whichever editor saved it. `where` is the line that asks for the file."""
+    subject = f"{where}: {path}" if where else str(path)
+    try:
+        with path.open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise ModelError(f"{subject} cannot be read: {error.strerror}.") from None
+    if len(content) > limits.FILE_BYTES:
+        raise ModelError(f"{subject} is larger than {limits.FILE_BYTES:,} bytes, the limit.")
+    text = _decoded(content).rstrip("\0\x1a")  # DOS ended its files with Ctrl-Z
+    if "\0" in text:
+        raise ModelError(f"{subject} is not a text file. Save it as UTF-8.")
+    return text.replace("\ufeff", "").replace("\xa0", " ")
+
+
+def _decoded(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:  # only comments and labels hold such bytes, so a guess is safe
+        return content.decode("cp1252", "replace")
+
+
+def find_file(folder: Path, name: str) -> Path | None:
+    """The file that Windows would open: either slash separates folders, and case is ignored."""
+    found = folder
+    try:
+        for part in Path(name.replace("\\", "/")).parts:
+            if not (found / part).exists():
+                matches = (each.name for each in found.iterdir())
+                part = min((m for m in matches if m.lower() == part.lower()), default=part)
+            found /= part
+        return found if found.is_file() else None
+    except (OSError, ValueError):
+        return None

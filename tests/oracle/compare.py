@@ -1,0 +1,103 @@
+"""Compare our reading of model files with Dynare's.
+
+    python -m tests.oracle.compare FOLDER           # a verdict for each .mod file under FOLDER
+    python -m tests.oracle.compare FOLDER --store   # write Dynare's values beside each file
+
+The exit status is 1 if any file gives a different answer.
+"""
+
+import argparse
+import json
+import shutil
+import sys
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+import estimate
+from estimate.modfile.estimated import first_value
+from tests.oracle.dynare import cached_answer
+
+TOLERANCE = 1e-6
+# Dynare stops its search for a steady state at residuals of 6e-6, and ours goes on to rounding.
+SEARCH_TOLERANCE = 1e-4
+
+
+def differences(model, answer):
+    """The largest gap in each result, relative to that result's size."""
+    start = {entry.name: first_value(entry) for entry in model.definition.estimated}
+    solution = model.solve(start if answer.get("at_start") else None)
+    names, responses = answer["variables"], np.array(answer["responses"])
+    ours = solution.irf(len(responses), size=1.0).sel(variable=names).to_numpy().T
+    gaps = {
+        "steady state": _gap(solution.steady_state[names], answer["steady_state"], (), floor=1.0),
+        "responses": _gap(ours, responses, (0, 1), floor=1e-6),
+        "shock covariance": _gap(solution.law.shock_cov, answer["shock_cov"], None, floor=1e-300),
+    }
+    if "log_likelihood" in answer:
+        posterior = estimate.Posterior(model)
+        gaps["log likelihood"] = abs(posterior.log_likelihood(start) - answer["log_likelihood"])
+        gaps["log prior"] = abs(posterior.log_prior(start) - answer["log_prior"])
+    return gaps
+
+
+def _gap(ours, theirs, axis, floor):
+    theirs = np.reshape(theirs, np.shape(ours))
+    size = np.maximum(abs(theirs).max(axis=axis, keepdims=True, initial=0.0), floor)
+    return float(np.max(abs(np.asarray(ours) - theirs) / size, initial=0.0))
+
+
+def judge(path):
+    """A verdict, and its detail."""
+    answer = cached_answer(path)
+    try:
+        model = estimate.load_model(path)
+        if "error" in answer:
+            model.solve()
+            return "only we solve", f"Dynare: {answer['error']}"
+        gaps = differences(model, answer)
+    except estimate.EstimateError as error:
+        return "both refuse" if "error" in answer else "we refuse", str(error).splitlines()[0]
+    worst = max(gaps, key=lambda name: np.nan_to_num(gaps[name], nan=np.inf))
+    searched = model.definition.steady_state_model is None and gaps["steady state"] > 1e-12
+    agree = gaps[worst] <= (SEARCH_TOLERANCE if searched else TOLERANCE)
+    return "agree" if agree else "DIFFER", f"{worst} {gaps[worst]:.1e}"
+
+
+def store(path):
+    answer = cached_answer(path)
+    if "error" in answer:
+        sys.exit(f"{path}: Dynare says: {answer['error']}")
+    rounded = json.loads(json.dumps(answer), parse_float=lambda text: float(f"{float(text):.12g}"))
+    lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in rounded.items())
+    path.with_suffix(".json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--store", action="store_true", help="write Dynare's values as JSON")
+    arguments = parser.parse_args()
+    paths = sorted(arguments.folder.rglob("*.mod"))
+    if not paths:
+        parser.error(f"there is no .mod file under {arguments.folder}")
+    if not shutil.which("octave-cli"):
+        parser.error("octave-cli is not found. Install Octave and Dynare, and set DYNARE_PATH")
+    if arguments.store:
+        for path in paths:
+            store(path)
+        return 0
+    warnings.simplefilter("ignore", estimate.EstimateWarning)
+    counts = Counter()
+    for path in paths:
+        verdict, detail = judge(path)
+        counts[verdict] += 1
+        print(f"{verdict:14}{path.relative_to(arguments.folder)}: {detail}", flush=True)
+    print(", ".join(f"{verdict}: {count}" for verdict, count in counts.most_common()))
+    return int(counts["DIFFER"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,83 @@
+"""Ask Dynare, under Octave, what a model file means at its first stoch_simul or estimation.
+
+The files in octave/ are copied beside the model, where they take the place of Dynare's commands.
+"""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from scipy.io import loadmat
+
+from estimate.shipped import cache_folder
+
+DYNARE = os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab")
+TIME_LIMIT = 300  # seconds a file
+STAND_INS = Path(__file__).parent / "octave"
+OUT_OF_SCOPE = ("perfect_foresight_setup", "ramsey_policy", "discretionary_policy", "osr")
+
+
+def cached_answer(path):
+    """Dynare's answer, kept in the user's cache folder under a digest of the model's folder."""
+    digest = hashlib.sha256(path.name.encode())
+    for file in sorted(path.parent.iterdir()):
+        if file.is_file():
+            digest.update(file.read_bytes())
+    stored = cache_folder() / "dynare" / f"{path.stem}-{digest.hexdigest()[:16]}.json"
+    if not stored.exists():
+        answer = ask_dynare(path)
+        stored.parent.mkdir(parents=True, exist_ok=True)
+        stored.write_text(json.dumps(answer), encoding="utf-8")
+    return json.loads(stored.read_text(encoding="utf-8"))
+
+
+def ask_dynare(path):
+    """A mapping with the solution, or with the `error` at which Dynare stopped."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch, "model")
+        shutil.copytree(path.parent, folder)
+        shutil.copytree(STAND_INS, folder, dirs_exist_ok=True)
+        for command in OUT_OF_SCOPE:
+            text = f"function varargout = {command}(varargin)\nerror('{command}');\nend\n"
+            (folder / f"{command}.m").write_text(text, encoding="utf-8")
+        output = _run_octave(folder, path.name)
+        if (folder / "answer.mat").exists():
+            return _plain(loadmat(folder / "answer.mat"))
+    message = re.search(r"^(error|ERROR): (.*)", output, re.MULTILINE)
+    return {"error": message[2] if message else "no answer in time"}
+
+
+def _run_octave(folder, file):
+    script = (
+        "addpath(getenv('DYNARE_PATH')); dynare(getenv('MODEL_FILE'), 'nolog', 'nograph');"
+        "record_solution(struct());"
+    )
+    try:
+        return subprocess.run(
+            ["octave-cli", "--quiet", "--norc", "--eval", script],
+            cwd=folder,
+            env=os.environ | {"DYNARE_PATH": DYNARE, "MODEL_FILE": file},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            timeout=TIME_LIMIT,
+        ).stdout.decode("utf-8", "replace")
+    except subprocess.TimeoutExpired:
+        return ""
+
+
+def _plain(saved):
+    answer = {
+        "variables": saved["variables"].item().split(),
+        "steady_state": saved["steady_state"].real.ravel().tolist(),
+        "shock_cov": saved["shock_cov"].real.tolist(),
+        "responses": np.atleast_3d(saved["responses"].real).tolist(),
+    }
+    scalars = ("at_start", "log_prior", "log_likelihood")
+    return answer | {name: saved[name].real.item() for name in scalars if name in saved}
