@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "Analysis": "analysis.analysis",
     "Dataset": "data",
     "EstimateError": "errors",
     "EstimateWarning": "errors",
@@ -16,6 +17,7 @@ _HOMES = {
     "Solution": "model.solution",
     "load_dataset": "data",
     "bands": "analysis.bands",
+    "check": "analysis.check",
     "load_model": "modfile",
     "moments": "analysis.moments",
     "simulate": "analysis.simulation",

@@ -31,6 +31,13 @@ def positions(names: Names, known: Sequence[str], kind: str) -> list[int]:
     return [known.index(name) for name in wanted]
 
 
+def shock_positions(model: Model, names: Names) -> list[int]:
+    """Of the shocks named, and of those in the groups named."""
+    groups = {**model.definition.shock_groups, **{shock: (shock,) for shock in model.shocks}}
+    positions(names := listed(names), list(groups), "shock or shock group")
+    return positions((shock for name in names for shock in groups[name]), model.shocks, "shock")
+
+
 def whole_number(name: str, value: int, *, least: int = 1) -> int:
     if not isinstance(value, Integral) or value < least:
         raise EstimateError(f"{name} must be a whole number of at least {least}, not {value!r}.")

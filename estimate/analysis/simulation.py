@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import lapack
 
 from estimate.analysis.labels import Names, Selection, positions, whole_number
 from estimate.errors import EstimateError
@@ -62,6 +63,12 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
 def gaussian(cov: np.ndarray, periods: int, count: int, rng: np.random.Generator) -> np.ndarray:
     """(periods, len(cov), count) independent draws from N(0, cov), which may be singular."""
     return lower_factor(cov) @ rng.standard_normal((periods, len(cov), count))
+
+
+def square_root(cov: np.ndarray) -> np.ndarray:
+    """S with S S' = cov, by pivoted Cholesky, which is stable at a low rank."""
+    triangle, pivots, rank, _ = lapack.dpstrf(cov, lower=True)
+    return np.tril(triangle)[np.argsort(pivots)] * (np.arange(len(cov)) < rank)
 
 
 def as_table(paths: Paths, known: Sequence[str], kind: str, periods: int) -> np.ndarray:

@@ -8,8 +8,8 @@ from scipy import linalg
 from estimate.analysis.labels import Selection
 from estimate.model.covariance import lower_factor
 from estimate.model.solution import Solution
+from estimate.model.statespace import NO_LOADING, UNIT_ROOT
 
-UNIT_ROOT = 1 - 1e-6  # a larger root counts as one, as in Dynare
 ROUNDING = 1e-12  # a response this small, beside the model's largest, is zero
 CANCELLATION = 1e-14  # so is a variance this small beside the terms that it sums
 DOUBLINGS = 40  # 2^40 periods outlast any root below UNIT_ROOT
@@ -66,7 +66,7 @@ class System:
         unit, stable = split_roots(self.A)
         part = System(stable.T @ self.A @ stable, stable.T @ self.B, self.C @ stable, self.D)
         loading = np.linalg.norm(self.C @ unit, axis=1)
-        return part, loading <= 1e-8 * np.linalg.norm(self.C, axis=1) + ROUNDING
+        return part, loading <= NO_LOADING * np.linalg.norm(self.C, axis=1) + ROUNDING
 
     def autocovariances(self, lags: int) -> np.ndarray:
         """(lags + 1, outputs, outputs): E y(t) y(t-lag)', for a stable system."""

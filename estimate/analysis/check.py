@@ -1,0 +1,85 @@
+"""What can be known about an estimation before any sampling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from estimate.analysis import predictive
+from estimate.analysis.bands import bands
+from estimate.analysis.identification import identification
+from estimate.analysis.labels import whole_number
+from estimate.analysis.scale import scale_warnings
+from estimate.analysis.simulation import generator
+from estimate.errors import PriorError, SolutionError
+from estimate.kernels.verdict import Verdict
+from estimate.posterior import Posterior
+
+IDENTIFICATION_POINTS, PATHS = 4, 1000
+LITTLE_OF_PRIOR = 0.5  # a smaller share that solves earns a warning
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """The findings of `estimate.check`. A table is None if the model solved nowhere."""
+
+    verdicts: pd.Series  # the share of the prior's draws by outcome, "solved" first
+    identification: pd.DataFrame | None  # by parameter: identified, confounded_with, sd_ratio
+    moments: pd.DataFrame | None  # by observable and statistic: data, model, low, high, differenced
+    warnings: tuple[str, ...]
+
+
+def check(posterior: Posterior, *, draws: int = 1000, seed: int = 0) -> Check:
+    """The share of the prior that solves, local identification, and data against model moments."""
+    sample = posterior.priors.draw(generator(seed), whole_number("draws", draws))
+    codes = np.array([posterior.verdict(point) for point in sample])
+    warnings, points = [], list(sample[codes == Verdict.OK])
+    try:
+        posterior.require(posterior.start)
+        points.insert(0, posterior.start)
+    except (SolutionError, PriorError) as error:
+        warnings.append(f"The starting values are rejected. {error}")
+    verdicts = _shares(codes)
+    identified = identification(posterior, points[:IDENTIFICATION_POINTS])
+    moments = _moments(posterior, points[0], seed) if points else None
+    warnings += [*_on_prior(verdicts), *_on_identification(identified), *scale_warnings(posterior)]
+    return Check(verdicts, identified, moments, tuple(warnings))
+
+
+def _shares(codes: np.ndarray) -> pd.Series:
+    counts = pd.Series(codes[codes != Verdict.OK]).value_counts()
+    shares = {Verdict.OK.description: np.mean(codes == Verdict.OK)}
+    shares |= {Verdict(code).description: count / len(codes) for code, count in counts.items()}
+    return pd.Series(shares, name="share").rename_axis("outcome")
+
+
+def _moments(posterior: Posterior, point: np.ndarray, seed: int) -> pd.DataFrame:
+    """The data's statistics, beside the median and the 90% range of simulated samples."""
+    spaces, rng = [posterior.state_space(point)], generator(seed, 1)
+    compared = predictive.compare(posterior, *predictive.replicate(posterior, spaces, PATHS, rng))
+    low, median, high = bands(compared["replicated"], 0.9)
+    columns = {"data": compared["data"], "model": median, "low": low, "high": high}
+    table = pd.DataFrame({name: column.T.to_series() for name, column in columns.items()})
+    return table.assign(differenced=compared["differenced"].to_numpy().repeat(len(median)))
+
+
+def _on_prior(verdicts: pd.Series) -> list[str]:
+    if verdicts.iloc[0] >= LITTLE_OF_PRIOR:
+        return []
+    return [
+        f"Only {verdicts.iloc[0]:.1%} of the prior has a likelihood, so the prior in force is not "
+        f"the one stated. The main reason: {verdicts.index[1]} ({verdicts.iloc[1]:.1%})."
+    ]
+
+
+def _on_identification(table: pd.DataFrame | None) -> list[str]:
+    if table is None:
+        return ["Identification was not checked: no point tried has a likelihood all around it."]
+    partners, warnings = table["confounded_with"][~table["identified"]], []
+    for name, others in partners.items():
+        if not others:
+            warnings.append(f"The data say nothing about {name}. Fix it, or observe more.")
+        elif table.index.get_loc(name) < table.index.get_loc(others[0]):
+            together = f"{', '.join([name, *others[:-1]])} and {others[-1]}"
+            warnings.append(f"The data cannot tell {together} apart. Fix one, or observe more.")
+    return warnings

@@ -1,0 +1,47 @@
+"""Parameter values, in any of the forms that users hold them, as one table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from estimate.errors import EstimateError, suggestion
+from estimate.posterior import Posterior
+
+
+def draw_table(posterior: Posterior, draws: Any) -> tuple[pd.DataFrame, bool]:
+    """The (draw, parameter) table, and whether it was given as a single point."""
+    names = list(posterior.names)
+    if isinstance(draws, xr.Dataset):
+        draws = pd.DataFrame({name: np.ravel(each) for name, each in _aligned(draws).items()})
+    if isinstance(draws, pd.DataFrame):
+        for name in set(names) - set(draws.columns):
+            hint = suggestion(name, map(str, draws.columns))
+            raise EstimateError(f"The draws have no column for the parameter '{name}'.{hint}")
+        return _table(draws[names], names), False
+    if draws is None or isinstance(draws, Mapping) or np.ndim(draws) == 1:
+        return _table([posterior.vector(draws)], names), True
+    return _table(draws, names), False
+
+
+def thinned(table: pd.DataFrame, size: int) -> pd.DataFrame:
+    """At most `size` rows, evenly spaced, so that every chain and stretch has its share."""
+    size = min(size, len(table))
+    rows = (2 * np.arange(size) + 1) * len(table) // (2 * size)
+    return table.iloc[rows].reset_index(drop=True).rename_axis("draw")
+
+
+def _aligned(draws: xr.Dataset) -> xr.Dataset:
+    return draws.transpose("chain", ..., missing_dims="ignore")
+
+
+def _table(draws: Any, names: list[str]) -> pd.DataFrame:
+    values = np.asarray(draws, float)
+    if values.ndim != 2 or values.shape[1] != len(names) or not len(values):
+        raise EstimateError(
+            f"Draws need a row each and {len(names)} columns, in the order of posterior.names; "
+            f"these have the shape {values.shape}."
+        )
+    return pd.DataFrame(values, columns=pd.Index(names, name="parameter")).rename_axis("draw")

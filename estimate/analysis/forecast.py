@@ -1,0 +1,84 @@
+"""Forecasts: a history continued by future shocks, which may have to meet conditions."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimate.analysis.history import paths
+from estimate.analysis.labels import Names, Selection, shock_positions
+from estimate.analysis.simulation import Paths, as_table
+from estimate.analysis.smoother import History
+from estimate.errors import EstimateError
+from estimate.model.covariance import lower_factor
+from estimate.model.model import Model
+from estimate.model.statespace import StateSpace
+
+NO_EFFECT = 1e-10  # beside the largest impact of any shock
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Values that variables must take, and the shocks that may move to bring them about."""
+
+    targets: Selection
+    values: np.ndarray  # (periods, targets); NaN where free
+    using: list[int]
+
+    @classmethod
+    def of(
+        cls, model: Model, given: "Paths | None", using: Names | None, periods: int, levels: bool
+    ) -> "Conditions | None":
+        table = as_table({} if given is None else given, model.variables, "variable", periods)
+        bound = ~np.isnan(table).all(axis=0)
+        if not bound.any():
+            if using is not None:
+                raise EstimateError("`using` names the shocks that meet `conditions`; give both.")
+            return None
+        targets = Selection.of(model, np.array(model.variables)[bound].tolist(), levels)
+        shocks = shock_positions(model, model.shocks if using is None else using)
+        return cls(targets, table[:, bound], shocks)
+
+    def impose(self, space: StateSpace, history: History) -> History:
+        """Move the future shocks as little as meets the conditions (Waggoner and Zha 1999).
+
+        With standardised shocks w and conditions M w = gap, w gains M⁺(gap - M w). If every shock
+        may move, this turns a draw into one from the conditional distribution.
+        """
+        law, periods, bound = space.solution.law, len(self.values), ~np.isnan(self.values)
+        impulses = np.zeros((len(law.shock_cov), len(self.using)))
+        impulses[self.using] = lower_factor(law.shock_cov[np.ix_(self.using, self.using)])
+        effects = _stacked(self.targets.take(law.responses(impulses, periods)))[bound]
+        left, sizes, right = np.linalg.svd(effects, full_matrices=False)
+        largest = abs(law.impact * np.sqrt(law.shock_cov.diagonal())).max()
+        if (sizes > NO_EFFECT * largest).sum() < len(effects):
+            raise EstimateError(
+                f"The conditions on {', '.join(self.targets.names)} cannot all be met. Use more "
+                "shocks, or drop a condition that they cannot reach in time or that others imply."
+            )
+        gap = (self.values[..., None] - paths(space, history, self.targets)[-periods:])[bound]
+        moves = (right.T / sizes @ left.T @ gap).reshape(periods, len(self.using), -1)
+        shocks = history.shocks.copy()
+        shocks[-periods:] += impulses @ moves
+        return replace(history, shocks=shocks)
+
+
+def continued(
+    space: StateSpace,
+    history: History,
+    future: np.ndarray,
+    chosen: Selection,
+    conditions: Conditions | None,
+) -> np.ndarray:
+    """(periods, selected, k): the paths after the sample, under `future` (periods, shocks, k)."""
+    history = replace(history, shocks=np.concatenate([history.shocks, future]))
+    if conditions is not None:
+        history = conditions.impose(space, history)
+    return paths(space, history, chosen)[-len(future) :]
+
+
+def _stacked(responses: np.ndarray) -> np.ndarray:
+    """(date, variable, date × shock): the effect of each date's shocks on each date's variables."""
+    dates = np.arange(len(responses))
+    age = np.subtract.outer(dates, dates)
+    effects = responses[age] * (age >= 0)[..., None, None]
+    return effects.swapaxes(1, 2).reshape(len(dates), responses.shape[1], -1)

@@ -1,0 +1,36 @@
+"""From a history of shocks to the variables' paths, and to each shock's part in them."""
+
+import numpy as np
+
+from estimate.analysis.labels import Selection
+from estimate.analysis.simulation import propagate
+from estimate.analysis.smoother import History
+from estimate.model.statespace import StateSpace
+
+
+def paths(space: StateSpace, history: History, chosen: Selection) -> np.ndarray:
+    """(time, selected, k), steady state included. The shocks may run on beyond the sample."""
+    deviations = propagate(space.solution.law, history.shocks, history.inherited)
+    return chosen.take(deviations) + chosen.take(baseline(space, len(deviations)))[..., None]
+
+
+def baseline(space: StateSpace, periods: int) -> np.ndarray:
+    """(time, x): the path without shocks. Observables have the mean and trend of their data."""
+    path = np.tile(space.solution.law.mean, (periods, 1))
+    path[:, space.observed] = space.offset[0] + np.outer(np.arange(periods), space.slope)
+    return path
+
+
+def contributions(
+    space: StateSpace, history: History, chosen: Selection, summing: np.ndarray
+) -> np.ndarray:
+    """(time, selected, parts) for one history: groups of shocks, initial condition, error.
+
+    The model is linear, so each part is the path that its own shocks would cause alone.
+    """
+    law, observables = space.solution.law, space.solution.model.observables
+    shocks = history.shocks * np.pad(summing, ((0, 0), (0, 2)))
+    inherited = history.inherited * np.eye(shocks.shape[2])[-2]
+    parts = chosen.take(propagate(law, shocks, inherited))
+    parts[..., -1] = history.errors[..., 0] @ np.equal.outer(observables, chosen.names)
+    return parts
