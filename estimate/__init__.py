@@ -18,8 +18,10 @@ _HOMES = {
     "load_dataset": "data",
     "bands": "analysis.bands",
     "check": "analysis.check",
+    "calibrate": "analysis.calibration",
     "load_model": "modfile",
     "moments": "analysis.moments",
+    "second_order": "model.second_order",
     "simulate": "analysis.simulation",
     "variance_decomposition": "analysis.variance",
 }
