@@ -27,11 +27,7 @@
 @#endif
 // A.39-40. 0: today's wage, as printed. 1: next quarter's, as in section 2.6.
 @#ifndef W_LEAD
-  @#if CLOSEST
-    @#define W_LEAD = 0
-  @#else
-    @#define W_LEAD = 1
-  @#endif
+  @#define W_LEAD = 1 - CLOSEST
 @#endif
 // 0: Table 1 as printed. 1: with hiring costs that give its tightness. 2: recalibrated to Table 2.
 @#ifndef CALIB
@@ -107,12 +103,7 @@ var
 ;
 
 // There is a labour market for the unskilled (suffix u) and one for the skilled (suffix s).
-@#for j in ["u", "s"]
-  @#if j == "u"
-    @#define skill = "unskilled"
-  @#else
-    @#define skill = "skilled"
-  @#endif
+@#for (j, skill) in [("u", "unskilled"), ("s", "skilled")]
 var
   match@{j} $m^@{j}$                (units='mass',     long_name='Matches, @{skill}')
   n@{j}     $n^@{j}$                (units='share',    long_name='Employment rate next quarter, @{skill}')
@@ -229,8 +220,9 @@ cyc_@{x} = 0;
 parameters
   slump_Y  $c_Y$     (long_name='Weight of the shortfall of output in a slump')
   slump_sp $c_{sp}$  (long_name='Weight of the excess of the annual spread in a slump')
+  windfall $c_w$     (long_name='1 if subsidies also save the resources in A.18, as new parameters would')
 ;
-slump_Y = 0;  slump_sp = 0;
+slump_Y = 0;  slump_sp = 0;  windfall = 0;
 @#endif
 
 model;
@@ -327,7 +319,12 @@ model;
 
 // Print: the contract wage ws. Establishments pay the agency's price.
 [name='A.17'] omega*Y = (rk/alpha)^alpha*(wts/(1-alpha))^(1-alpha);
+@#if CYCLICAL
+[name='A.18'] Ks^alpha*Ns^(1-alpha) = M(-1)*f*(1 - windfall*t_f) + (M(-1) - Mx)*X/(1 + windfall*t_a)
+                                    + Me/chie*(fe*(1 - windfall*t_fe) + Xe/(1 + windfall*t_ae));
+@#else
 [name='A.18'] Ks^alpha*Ns^(1-alpha) = M(-1)*f + (M(-1) - Mx)*X + Me/chie*(fe + Xe);
+@#endif
 // Do not make the same correction here: with wts the model is indeterminate.
 @#if A19_PLAIN
 [name='A.19'] rk/ws = alpha/(1-alpha)*Ns/Ks;

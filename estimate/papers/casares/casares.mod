@@ -38,14 +38,7 @@
 // ---------------------------------------------------------------------------------------------
 
 // The economy appears twice: as it is, and with flexible prices and wages (suffix _p).
-@#for s in ["", "_p"]
-  @#if s == ""
-    @#define p = ""
-    @#define flexible = ""
-  @#else
-    @#define p = "^p"
-    @#define flexible = ", flexible prices"
-  @#endif
+@#for (s, p, flexible) in [("", "", ""), ("_p", "^p", ", flexible prices")]
 var
   // Entry and exit
   n@{s}    ${\hat n}@{p}$            (units='%',  long_name='Number of firms@{flexible}')
