@@ -42,10 +42,10 @@ $(BIN)/python:
 
 .venv/.package: pyproject.toml | $(BIN)/python
 	@echo "Installing the package into .venv"
-	@$(BIN)/python -m pip install --quiet --no-compile --editable .
+	@$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
 .venv/.tools: pyproject.toml | $(BIN)/python
 	@echo "Installing the package and its development tools into .venv"
-	@$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	@$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	@touch .venv/.package $@

@@ -21,6 +21,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from estimate import shipped
+from estimate.kernels.fragments import PIPELINE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,7 +33,9 @@ _PACKAGE = Path(__file__).parents[1]
 
 def step(function: Function) -> Function:
     """A part of a kernel: callable from compiled code, and unable to allocate."""
-    return cast(Function, register_jitable(_nrt=False, **_ARITHMETIC)(function))
+    return cast(
+        Function, register_jitable(_nrt=False, pipeline_class=PIPELINE, **_ARITHMETIC)(function)
+    )
 
 
 def kernel(function: Function) -> Function:
