@@ -14,6 +14,7 @@ _HOMES = {
     "EstimateWarning": "errors",
     "Model": "model.model",
     "Posterior": "posterior",
+    "Run": "runs.run",
     "Solution": "model.solution",
     "load_dataset": "data",
     "bands": "analysis.bands",
@@ -22,6 +23,8 @@ _HOMES = {
     "load_model": "modfile",
     "moments": "analysis.moments",
     "second_order": "model.second_order",
+    "open_run": "runs.run",
+    "sample": "runs.sampling",
     "simulate": "analysis.simulation",
     "variance_decomposition": "analysis.variance",
 }

@@ -7,15 +7,29 @@ their handlers, so that `--help` answers at once.
 
 import argparse
 import logging
+import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from estimate.errors import EstimateError, EstimateWarning
 
-COMMANDS: tuple[str, ...] = ("replicate",)
+COMMANDS: tuple[str, ...] = (
+    "run",
+    "status",
+    "replicate",
+)
 BAD_INPUT = 2
+SIGNALLED = 128  # plus the signal's number, as shells have it
+BROKEN_PIPE = SIGNALLED + 13
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which unwinds the command as Ctrl-C does."""
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -35,14 +49,35 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(printer)
     log.setLevel(logging.INFO)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _signals_raise():
             _print_notices_plainly()
-            return int(arguments.handler(arguments))
+            status = int(arguments.handler(arguments))
+            sys.stdout.flush()
+            return status
+    except KeyboardInterrupt as stop:
+        return SIGNALLED + (signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT)
+    except BrokenPipeError:  # as in `estimate status | head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
     except EstimateError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
     finally:
         log.removeHandler(printer)
+
+
+@contextmanager
+def _signals_raise() -> Iterator[None]:
+    def stop(number: int, _: object) -> None:
+        raise _Terminated if number == signal.SIGTERM else KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()
+    before = {n: signal.signal(n, stop) for n in (signal.SIGINT, signal.SIGTERM) if is_main}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _print_notices_plainly() -> None:

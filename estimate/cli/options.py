@@ -4,8 +4,11 @@ import argparse
 import math
 from typing import TYPE_CHECKING, TypeAlias
 
+from estimate.cli.data import add_data_options, sample_from
+
 if TYPE_CHECKING:
     from estimate.model.model import Model
+    from estimate.posterior import Posterior
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -27,6 +30,47 @@ def model_from(arguments: argparse.Namespace) -> "Model":
     from estimate.modfile import load_model
 
     return load_model(arguments.model, defines=dict(arguments.defines))
+
+
+def add_posterior(parser: argparse.ArgumentParser) -> None:
+    """Add the model, its priors and its data; `posterior_from` reads them."""
+    add_model(parser)
+    parser.add_argument("--priors", metavar="FILE", help="a TOML file (default: the model's own)")
+    add_data_options(parser)
+
+
+def posterior_from(arguments: argparse.Namespace) -> "Posterior":
+    from estimate.data import load_dataset
+    from estimate.posterior import Posterior, default_data
+
+    model, sample = model_from(arguments), sample_from(arguments)
+    if arguments.data is None:
+        data = default_data(model, **sample)
+    else:
+        data = load_dataset(arguments.data, model.observables, **sample)
+    return Posterior(model, data, arguments.priors)
+
+
+def posterior_words(arguments: argparse.Namespace) -> tuple[str, ...]:
+    """The words of a command line from which `posterior_from` gets the same posterior."""
+    words = [arguments.model]
+    words += [word for name, value in arguments.defines for word in ("-D", f"{name}={value}")]
+    for option, given in {
+        "priors": arguments.priors,
+        "data": arguments.data,
+        **sample_from(arguments),
+    }.items():
+        for value in filter(None, given if isinstance(given, list) else [given]):
+            words += [f"--{option}"] if value is True else [f"--{option}", value]
+    return tuple(words)
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("workers (the draws do not depend on these)")
+    group.add_argument(
+        "--jobs", type=int, metavar="N", help="processes (default: one a core, up to one a chain)"
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="sample on a Dask cluster")
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:

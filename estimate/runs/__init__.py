@@ -1,1 +1,1 @@
-"""The run folder: checkpoints, resuming, workers and the stopping rule."""
+"""The run folder, and the loop that fills it: workers, checkpoints and the stopping rule."""

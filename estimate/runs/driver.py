@@ -1,0 +1,157 @@
+"""The loop of a run: hand out short tasks, gather their results, save, and check the rule.
+
+A task's result does not depend on its size, so sizes follow the clock while the draws do not.
+"""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import replace
+from pickle import dumps
+
+from estimate.errors import RunError, notify
+from estimate.runs.checkpoint import Checkpoint, save
+from estimate.runs.convergence import Checker, Diagnostics, diagnose, next_check
+from estimate.runs.draws import SEGMENT
+from estimate.runs.pool import WorkerDiedError
+from estimate.runs.progress import Display, Progress
+from estimate.runs.settings import Settings
+from estimate.runs.task import Advanced, advance_state
+from estimate.samplers import Phase, Target, finished
+
+TASK_SECONDS = 0.3
+SAVE_SECONDS = 3.0
+POLL_SECONDS = 0.1
+DEATHS = 3  # of workers on one task, at which the run gives up
+
+
+class Driver:
+    """Takes a checkpoint to the end of its run. `checkpoint` is always fit to be saved."""
+
+    def __init__(
+        self,
+        checkpoint: Checkpoint,
+        settings: Settings,
+        target: Target,
+        workers: Executor,
+        stop_if_asked: Callable[[], None],
+    ) -> None:
+        self.checkpoint = replace(checkpoint, outcome=None)
+        self._settings = settings
+        self._target, self._parcel = target, dumps(target)
+        self._workers = workers
+        self._progress = Progress(settings)
+        self._stop_if_asked = stop_if_asked
+        self._tasks: dict[int, Future[Advanced]] = {}  # by the position of the state
+        self._deaths: dict[int, int] = {}
+        self._evaluations = 16  # in a task
+        self._saved_at = time.monotonic()
+
+    def run(self, display: Display) -> Diagnostics:
+        """Sample until the settings are met, and return the diagnostics of every parameter."""
+        self._progress.display = display
+        self.save()
+        sampler = self._settings.build_sampler()
+        while self.checkpoint.stage.phase != Phase.SAMPLING:
+            self._finish_stage()
+            stage = sampler.next_stage(self._target, self.checkpoint.stage)
+            self.checkpoint = replace(self.checkpoint, stage=stage)
+        return self._sample()
+
+    def finish(self, outcome: Diagnostics) -> None:
+        """Mark the run as finished. Its results must be on the disk by now."""
+        self.checkpoint = replace(self.checkpoint, outcome=outcome)
+        self.save()
+
+    def save(self) -> None:
+        now = time.monotonic()
+        elapsed = self.checkpoint.elapsed + now - self._saved_at
+        self.checkpoint = save(replace(self.checkpoint, elapsed=elapsed))
+        self._saved_at = now
+
+    def _finish_stage(self) -> None:
+        while busy := [i for i, x in enumerate(self.checkpoint.stage.states) if not finished(x)]:
+            for i in busy:
+                self._submit(i, until=None)
+            self._gather(busy)
+
+    def _sample(self) -> Diagnostics:
+        everything = range(len(self._target.names))
+        checker = Checker(len(everything))
+        by_rule = self._settings.draws is None
+        length = self._next_halt(max(self.checkpoint.draws.counts))
+        while True:
+            self._reach(length)
+            draws = self.checkpoint.draws.seal()
+            self.checkpoint = replace(self.checkpoint, draws=draws)
+            if length >= self._settings.limit:
+                return diagnose(draws, everything)
+            if length == next_check(length):
+                found = checker.check(draws, decisive=by_rule)
+                if by_rule and found.converged:
+                    return found
+                self._progress.checked(found)
+            length = self._next_halt(length + 1)
+
+    def _next_halt(self, length: int) -> int:
+        """Chains wait for each other at each check, each full segment, and the end."""
+        segment_end = (self.checkpoint.draws.sealed + 1) * SEGMENT
+        return max(length, min(next_check(length), segment_end, self._settings.limit))
+
+    def _reach(self, length: int) -> None:
+        """Bring every chain to `length` draws.
+
+        A chain that is there already starts one task beyond, which keeps the cores busy during
+        the check. Its result is taken only if the run goes on.
+        """
+        beyond = min(next_check(length + 1), (length // SEGMENT + 1) * SEGMENT)
+        beyond = min(beyond, self._settings.limit)
+        while True:
+            counts = self.checkpoint.draws.counts
+            for i in sorted(range(len(counts)), key=counts.__getitem__):
+                if counts[i] < length:
+                    self._submit(i, until=length)
+                elif beyond > length:
+                    self._submit(i, until=beyond)
+            behind = [i for i, count in enumerate(counts) if count < length]
+            if not behind:
+                return
+            self._gather(behind)
+
+    def _submit(self, i: int, until: int | None) -> None:
+        if i not in self._tasks:
+            state = self.checkpoint.stage.states[i]
+            self._tasks[i] = self._workers.submit(
+                advance_state, self._parcel, state, self._evaluations, until
+            )
+
+    def _gather(self, positions: list[int]) -> None:
+        wait([self._tasks[i] for i in positions], POLL_SECONDS, FIRST_COMPLETED)
+        self._stop_if_asked()
+        for i in positions:
+            if self._tasks[i].done():
+                try:
+                    self._accept(i, self._tasks.pop(i).result())
+                except WorkerDiedError as death:
+                    self._forgive(i, death)
+        self._progress.update(self.checkpoint)
+        if time.monotonic() - self._saved_at > SAVE_SECONDS:
+            self.save()
+
+    def _accept(self, i: int, result: Advanced) -> None:
+        stage, draws = self.checkpoint.stage, self.checkpoint.draws
+        states = (*stage.states[:i], result.state, *stage.states[i + 1 :])
+        if stage.phase == Phase.SAMPLING:
+            draws = draws.extended(i, result.block)
+        self.checkpoint = replace(self.checkpoint, stage=replace(stage, states=states), draws=draws)
+        self._evaluations = max(1, min(round(result.rate * TASK_SECONDS), 4 * self._evaluations))
+        self._deaths.pop(i, None)
+
+    def _forgive(self, i: int, death: WorkerDiedError) -> None:
+        self._deaths[i] = self._deaths.get(i, 0) + 1
+        if self._deaths[i] >= DEATHS:
+            raise RunError(
+                f"{death} That is {DEATHS} in a row on one task. If memory is short, "
+                "try fewer --jobs."
+            )
+        notify(f"{death} A new one repeats its task, and nothing is lost.")

@@ -1,0 +1,120 @@
+"""A run's own copies of its model, data and priors, and how two sets of them differ."""
+
+import difflib
+import hashlib
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from estimate.data import Dataset
+from estimate.runs.words import listing
+
+if TYPE_CHECKING:
+    from estimate.posterior import Posterior
+
+MODEL, DATA, PRIORS = FILES = ("model.mod", "data.json", "priors.toml")
+FILTER_OPTIONS = ("presample", "lik_init", "first_obs", "nobs", "prefilter")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Text and plain values from which the posterior is rebuilt, with no other file."""
+
+    texts: Mapping[str, str]  # by file name
+    options: Mapping[str, Any]
+    model: str
+    shipped: bool
+    defines: Mapping[str, str]
+
+    @classmethod
+    def of(cls, posterior: "Posterior") -> "Inputs":
+        definition = posterior.model.definition
+        texts = (definition.source, posterior.data.to_json(), posterior.priors.to_toml())
+        options = {name: getattr(posterior.options, name) for name in FILTER_OPTIONS}
+        return cls(
+            {name: _unix_lines(text) for name, text in zip(FILES, texts, strict=True)},
+            {
+                name: x if x is None or isinstance(x, bool) else int(x)
+                for name, x in options.items()
+            },
+            definition.name,
+            definition.shipped,
+            dict(definition.defines),
+        )
+
+    def rebuild(self) -> "Posterior":
+        # Imported here because they load Numba, which a look at a run's draws does not need.
+        from estimate.model.model import Model
+        from estimate.modfile import model_from_source
+        from estimate.posterior import Posterior
+        from estimate.priors import priors_from_toml
+
+        definition = model_from_source(self.texts[MODEL], self.model).definition
+        return Posterior(
+            Model(replace(definition, shipped=self.shipped, defines=self.defines)),
+            Dataset.from_json(self.texts[DATA]),
+            priors_from_toml(self.texts[PRIORS], PRIORS),
+            **self.options,
+        )
+
+    def changes_from(self, old: "Inputs") -> list[str]:
+        """A phrase for each input that changed. An empty list means that the posterior is the same."""
+        found = {
+            "model": _model_change(old.texts[MODEL], self.texts[MODEL]),
+            "data": _data_change(old.texts[DATA], self.texts[DATA]),
+            "priors": _priors_change(old.texts[PRIORS], self.texts[PRIORS]),
+        }
+        changes = [f"the {what} changed ({how})" for what, how in found.items() if how]
+        return changes + changed_values(old.options, self.options)
+
+
+def fingerprint(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def changed_values(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{name} changed (from {old.get(name)} to {value})"
+        for name, value in new.items()
+        if value != old.get(name)
+    ]
+
+
+def _unix_lines(text: str) -> str:
+    """Files are read with universal newlines, so that a run survives a trip through Windows."""
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _model_change(old: str, new: str) -> str:
+    before, after = ([x.strip() for x in text.splitlines() if x.strip()] for text in (old, new))
+    edits = difflib.SequenceMatcher(None, before, after, autojunk=False).get_opcodes()
+    for edit, removed, _, added, _ in edits:
+        if edit == "delete":
+            return f"it has lost {before[removed][:60]!r}"
+        if edit != "equal":
+            return f"it now has {after[added][:60]!r}"
+    return ""
+
+
+def _data_change(old: str, new: str) -> str:
+    """Only dates and numbers count: the same table under another name is the same data."""
+    before, after = (Dataset.from_json(text).frame for text in (old, new))
+    if list(before.columns) != list(after.columns):
+        return "other observables"
+    if not before.index.equals(after.index):
+        spans = (f"{frame.index[0]} to {frame.index[-1]}" for frame in (after, before))
+        return "they now span {}, not {}".format(*spans)
+    changed = listing(name for name in after if not after[name].equals(before[name]))
+    return changed and f"other values of {changed}"
+
+
+def _priors_change(old: str, new: str) -> str:
+    before, after = tomllib.loads(old), tomllib.loads(new)
+    was, now = before.pop("priors"), after.pop("priors")
+    changed = [name for name in {**was, **now} if was.get(name) != now.get(name)]
+    if not changed and list(was) != list(now):
+        changed.append("their order")
+    if before != after:
+        changed.append("the admissible region")
+    return listing(changed)

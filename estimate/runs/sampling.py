@@ -1,0 +1,201 @@
+"""Start a run or go on with it, and write its results."""
+
+import logging
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from estimate.errors import EstimateError, RunError, notify
+from estimate.runs import folder as folders
+from estimate.runs.archive import DamagedError
+from estimate.runs.checkpoint import Checkpoint, beyond_repair, load
+from estimate.runs.cluster import cluster_workers
+from estimate.runs.draws import DrawStore, empty_block
+from estimate.runs.driver import Driver
+from estimate.runs.files import write_whole
+from estimate.runs.inputs import Inputs, changed_values
+from estimate.runs.manifest import MANIFEST, Manifest, current_versions
+from estimate.runs.plan import Request, choose_folder, require_fit, with_length
+from estimate.runs.pool import local_workers, usable_cores
+from estimate.runs.progress import open_display
+from estimate.runs.results import DIMENSIONS, netcdf_image
+from estimate.runs.run import Run
+from estimate.runs.settings import MOST_CHAINS, Settings, whole_number
+from estimate.runs.signals import signals_deferred
+from estimate.runs.words import shell_command
+
+if TYPE_CHECKING:
+    from estimate.posterior import Posterior
+
+log = logging.getLogger("estimate")
+
+
+@dataclass(frozen=True)
+class Means:
+    """Where the work is done, and whether it is shown. Nothing here changes a draw."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    progress: bool = True
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            whole_number("jobs", self.jobs, 1, MOST_CHAINS)
+            if self.scheduler:
+                raise EstimateError("Give --jobs or --scheduler: a cluster brings its own workers.")
+
+    def workers(self, chains: int) -> AbstractContextManager[Executor]:
+        if self.scheduler:
+            return cluster_workers(self.scheduler)
+        return local_workers(min(self.jobs or usable_cores(), chains))
+
+
+def sample(
+    posterior: "Posterior",
+    *,
+    seed: int | None = None,
+    out: str | PathLike[str] | None = None,
+    sampler: str | None = None,
+    chains: int | None = None,
+    draws: int | None = None,
+    max_draws: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Run:
+    """Find the mode, sample, and write the run to the folder `out` (default: runs/<model>).
+
+    Sampling stops when the chains have converged, at `max_draws` kept draws a chain, or, if it is
+    given, at exactly `draws`. A run that has not converged is returned with a warning. The same
+    call again resumes an unfinished run, and only opens a finished one.
+    """
+    request = Request(sampler, chains, seed, draws, max_draws)
+    return checked(start(posterior, request, Means(jobs, scheduler, progress), out))
+
+
+def checked(run: Run) -> Run:
+    if not run.converged:
+        notify(run.verdict)
+    return run
+
+
+def start(
+    posterior: "Posterior",
+    request: Request,
+    means: Means,
+    out: str | PathLike[str] | None,
+    arguments: tuple[str, ...] = (),
+) -> Run:
+    """`arguments` are those of `estimate run` that gave the posterior."""
+    settings = request.settings()
+    for name in set(posterior.names) & set(DIMENSIONS):
+        raise EstimateError(f"posterior.nc has an axis called '{name}'. Rename that parameter.")
+    posterior.require(posterior.start)
+    inputs = Inputs.of(posterior)
+    folder = choose_folder(inputs, request, None if out is None else Path(out).expanduser())
+    with folders.writing(folder):
+        if (folder / MANIFEST).exists():
+            require_fit(folder, inputs, request)  # another process may have come first
+            manifest = Manifest.read(folder)
+            settings = request.settings(manifest.settings)
+        else:
+            manifest = Manifest.new(inputs, tuple(posterior.names), settings, arguments)
+            folders.create(folder, manifest)
+        return _complete(folder, manifest, settings, means)
+
+
+def resume(folder: Path, means: Means, *, draws: int | None, max_draws: int | None) -> Run:
+    """Go on with a run. `draws` fixes its length; `max_draws` alone puts it under the rule."""
+    Manifest.read(folder)  # before the lock, which would leave a file in a folder that is no run
+    with folders.writing(folder):
+        manifest = Manifest.read(folder)
+        settings = manifest.settings
+        if max_draws is not None:
+            settings = replace(settings, draws=None, max_draws=max_draws)
+        if draws is not None:
+            settings = replace(settings, draws=draws)
+        return _complete(folder, manifest, settings, means)
+
+
+def _complete(folder: Path, old: Manifest, settings: Settings, means: Means) -> Run:
+    checkpoint = _verified_checkpoint(folder, old)
+    manifest = with_length(old, checkpoint, settings)
+    if manifest != old:
+        manifest.write(folder)
+    run = Run(folder, manifest, checkpoint)
+    if run.finished:
+        log.info(f"The run in {folder} is finished, so nothing is sampled.")
+        if not all((folder / name).exists() for name in folders.RESULTS):
+            _write_results(run)
+        return run
+    log.info(f"{'Resuming' if checkpoint else 'Starting'} the run in {folder}.")
+    if checkpoint and (changes := changed_values(manifest.versions, current_versions())):
+        notify(
+            f"Since the run began, {', '.join(changes)}. The draws stay valid, but may differ "
+            "from those of an undisturbed run."
+        )
+    with means.workers(settings.chains) as workers, threadpool_limits(1):
+        return _sample(run, workers, means.progress)
+
+
+def _verified_checkpoint(folder: Path, manifest: Manifest) -> Checkpoint | None:
+    archive = manifest.archive(folder)
+    checkpoint = load(archive)
+    try:
+        if checkpoint:
+            checkpoint.draws.verify()
+    except DamagedError as error:
+        raise beyond_repair(archive, str(error)) from None
+    return checkpoint
+
+
+def _sample(run: Run, workers: Executor, visible: bool) -> Run:
+    """Even a new run samples the folder's copies, so that it and its resumption cannot differ."""
+    settings, target = run.settings, run.posterior.unconstrained
+    # This compiles the kernels here, once, for all workers to find in the cache.
+    target.evaluate(target.start)
+    target.evaluate_many(target.start[np.newaxis])
+    checkpoint = run._checkpoint or Checkpoint(
+        settings.build_sampler().first_stage(target),
+        DrawStore(
+            run._manifest.archive(run.folder), 0, (empty_block(len(run.names)),) * settings.chains
+        ),
+    )
+    with signals_deferred() as stop_if_asked:
+        driver = Driver(checkpoint, settings, target, workers, stop_if_asked)
+        with _saving_on_failure(driver, run.folder):
+            with open_display(visible=visible) as display:
+                outcome = driver.run(display)
+            _write_results(run._at(replace(driver.checkpoint, outcome=outcome)))
+            driver.finish(outcome)
+    return run._at(driver.checkpoint)
+
+
+@contextmanager
+def _saving_on_failure(driver: Driver, folder: Path) -> Iterator[None]:
+    advice = f"To go on: {shell_command(['estimate', 'resume', os.fspath(folder)])}"
+    try:
+        yield
+    except KeyboardInterrupt:
+        driver.save()
+        log.warning(f"The run is saved. {advice}")
+        raise
+    except Exception as error:
+        with suppress(RunError):  # the disk may be the very cause
+            driver.save()
+        if isinstance(error, RunError):
+            raise RunError(f"{error} {advice}") from error
+        raise
+
+
+def _write_results(run: Run) -> None:
+    write_whole(run.folder / folders.POSTERIOR, netcdf_image(run._store, run._manifest))
+    write_whole(run.folder / folders.SUMMARY, run.summary.to_csv(lineterminator="\n").encode())

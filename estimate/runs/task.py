@@ -1,0 +1,40 @@
+"""The one thing that workers do, wherever they are: advance a state for a moment."""
+
+import pickle
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from estimate.runs.draws import Block
+from estimate.samplers import State, advance, tally
+
+_unpacked = threading.local()  # a target has work arrays, so threads cannot share one
+
+
+@dataclass(frozen=True)
+class Advanced:
+    state: State
+    block: Block
+    rate: float  # evaluations a second
+
+
+def advance_state(parcel: bytes, state: State, evaluations: int, until: int | None) -> Advanced:
+    """`parcel` is the pickled target. Each task brings it, so a new worker needs nothing else."""
+    target = _unpack(parcel)
+    start = time.perf_counter()
+    new, draws = advance(target, state, evaluations, until=until)
+    seconds = max(time.perf_counter() - start, 1e-6)
+    block = {
+        "parameters": target.to_parameters(draws.points),
+        "log_density": draws.log_density - target.log_jacobian(draws.points),
+        "points": draws.points,
+        "log_target": draws.log_density,
+    }
+    return Advanced(new, block, (tally(new).evaluations - tally(state).evaluations) / seconds)
+
+
+def _unpack(parcel: bytes) -> Any:
+    if getattr(_unpacked, "parcel", None) != parcel:
+        _unpacked.target, _unpacked.parcel = pickle.loads(parcel), parcel
+    return _unpacked.target
