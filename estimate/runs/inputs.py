@@ -59,7 +59,7 @@ class Inputs:
         )
 
     def changes_from(self, old: "Inputs") -> list[str]:
-        """A phrase for each input that changed. An empty list means that the posterior is the same."""
+        """A phrase for each input that changed: none, if the posterior is the same."""
         found = {
             "model": _model_change(old.texts[MODEL], self.texts[MODEL]),
             "data": _data_change(old.texts[DATA], self.texts[DATA]),

@@ -89,6 +89,10 @@ class Run:
         """Log-likelihood plus log prior at each draw."""
         return xr.DataArray(self._store.read("log_density"), self._coordinates, DIMENSIONS)
 
+    def unconstrained_draws(self) -> tuple[np.ndarray, np.ndarray]:
+        """The sampler's own points (chain, draw, parameter), and their densities with Jacobian."""
+        return self._store.read("points"), self._store.read("log_target")
+
     @cached_property
     def summary(self) -> pd.DataFrame:
         """The table of summary.csv: a row a parameter."""
