@@ -117,14 +117,13 @@ class Run:
 
     @cached_property
     def mode(self) -> pd.Series:
-        """The highest peak that the search found."""
-        values = self.posterior.unconstrained.to_parameters(self._peak.point[np.newaxis])[0]
+        """The highest point that the search found of the density in the paper's units."""
+        values = self.posterior.unconstrained.to_parameters(self._peak.mode[np.newaxis])[0]
         return pd.Series(values, pd.Index(self.names, name="parameter"), name="mode")
 
     @property
     def mode_log_density(self) -> float:
-        jacobian = self.posterior.unconstrained.log_jacobian(self._peak.point[np.newaxis])[0]
-        return float(self._peak.log_density - jacobian)
+        return self.posterior(self.mode)
 
     @property
     def hessian_repairs(self) -> tuple[str, ...]:

@@ -162,7 +162,7 @@ def _sample(run: Run, workers: Executor, visible: bool) -> Run:
     settings, target = run.settings, run.posterior.unconstrained
     # This compiles the kernels here, once, for all workers to find in the cache.
     target.evaluate(target.start)
-    target.evaluate_many(target.start[np.newaxis])
+    target.to_parameters(target.start[np.newaxis])
     checkpoint = run._checkpoint or Checkpoint(
         settings.build_sampler().first_stage(target),
         DrawStore(

@@ -4,10 +4,13 @@ import pickle
 import threading
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from estimate.runs.draws import Block
 from estimate.samplers import State, advance, tally
+
+if TYPE_CHECKING:
+    from estimate.posterior.posterior import Unconstrained
 
 _unpacked = threading.local()  # a target has work arrays, so threads cannot share one
 
@@ -34,7 +37,7 @@ def advance_state(parcel: bytes, state: State, evaluations: int, until: int | No
     return Advanced(new, block, (tally(new).evaluations - tally(state).evaluations) / seconds)
 
 
-def _unpack(parcel: bytes) -> Any:
+def _unpack(parcel: bytes) -> "Unconstrained":
     if getattr(_unpacked, "parcel", None) != parcel:
         _unpacked.target, _unpacked.parcel = pickle.loads(parcel), parcel
     return _unpacked.target

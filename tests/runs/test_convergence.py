@@ -18,8 +18,8 @@ def noise():
 
 
 def test_the_schedule_never_changes():
-    lengths = (0, 250, 251, 271, 1000, 10_000)
-    assert [next_check(n) for n in lengths] == [250, 250, 270, 290, 1020, 10_690]
+    checks = sorted({next_check(length) for length in range(600)})
+    assert checks == [250, 270, 290, 310, 340, 370, 400, 440, 480, 520, 570, 620]
 
 
 @pytest.mark.parametrize(

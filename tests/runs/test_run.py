@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ def exact_log_density(rho, sigma):
     y = tiny.observations()
     value = stats.beta.logpdf(rho, 2.625, 2.625) + stats.gamma.logpdf(sigma, 4, scale=0.25)
     value += stats.norm.logpdf(y[0], scale=sigma / np.sqrt(1 - rho**2))
-    return value + sum(stats.norm.logpdf(b, rho * a, sigma) for a, b in zip(y, y[1:], strict=False))
+    return value + sum(stats.norm.logpdf(b, rho * a, sigma) for a, b in pairwise(y))
 
 
 def test_estimates_agree_with_quadrature(reference):
