@@ -60,6 +60,7 @@ def _add_shared(parser: argparse.ArgumentParser, sampling: "argparse._ArgumentGr
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    from estimate.analysis.scale import scale_warnings
     from estimate.runs.plan import Request
     from estimate.runs.sampling import Means, start
 
@@ -69,6 +70,8 @@ def _run(arguments: argparse.Namespace) -> int:
     request.settings()  # refuses bad ones before the slow part
     means = Means(arguments.jobs, arguments.scheduler)
     posterior = posterior_from(arguments)
+    for warning in scale_warnings(posterior):
+        notify(warning)
     run = start(posterior, request, means, arguments.out, posterior_words(arguments))
     return _conclude(run, arguments)
 
