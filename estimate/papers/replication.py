@@ -10,13 +10,17 @@ import tomllib
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimate.papers.figures import Figure
+
+if TYPE_CHECKING:
+    from estimate.posterior import Posterior
+    from estimate.runs.run import Run
 
 Values: TypeAlias = pd.Series | pd.DataFrame | Mapping[Any, float]
 
@@ -31,6 +35,17 @@ class Request:
     settings: Mapping[str, float] = field(default_factory=dict)
     run: Path | None = None
     panel: Path | None = None
+
+    def finished_run(
+        self, posterior: "Posterior", *, seed: int = 1, name: str | None = None
+    ) -> "Run":
+        """The run that the user gave, or one found or made. `name` marks a further estimation."""
+        from estimate.papers import reuse  # the samplers are slow to import, and few papers sample
+
+        if self.run and name is None:
+            return reuse.named_run(self.run, posterior)
+        folder = self.out / (f"run-{name}" if name else "run")
+        return reuse.found_or_new_run(posterior, folder, seed)
 
 
 @dataclass(frozen=True, eq=False)
