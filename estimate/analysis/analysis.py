@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,9 +26,7 @@ from estimate.model.covariance import lower_factor
 from estimate.model.solution import Solution
 from estimate.model.statespace import StateSpace
 from estimate.posterior import Posterior
-
-if TYPE_CHECKING:
-    from estimate.runs.run import Run
+from estimate.runs.run import Run
 
 PATHS = 1000
 
@@ -42,14 +40,18 @@ class Analysis:
     """
 
     def __init__(
-        self, source: "Run | Posterior", draws: Any = None, *, size: int = 200, seed: int = 0
+        self, source: Run | Posterior, draws: Any = None, *, size: int = 200, seed: int = 0
     ) -> None:
+        if isinstance(source, Run):
+            draws = source.draws if draws is None else draws
+            source = source.posterior
         if not isinstance(source, Posterior):
-            source, draws = source.posterior, source.draws if draws is None else draws
+            raise EstimateError(f"Analysis needs a Run or a Posterior, and not {source!r}.")
         self.posterior, self._model = source, source.model
         self._all_draws, self._is_point = draw_table(source, draws)
         self.draws = thinned(self._all_draws, whole_number("size", size))
         self._seed = whole_number("seed", seed, least=0)
+        self._simulated: dict[int, list[History]] = {}
 
     def __repr__(self) -> str:
         where = "one point" if self._is_point else f"{len(self.draws)} draws"
@@ -125,9 +127,8 @@ class Analysis:
         self, *, paths: int | None = None, variables: Names | None = None, levels: bool = False
     ) -> xr.Dataset:
         """Draws of what `smoothed` averages, so that bands carry the uncertainty about states."""
-        chosen, count = self._select(variables, levels), self._count(paths)
-        rng = generator(self._seed)
-        return self._told([each.sample(count, rng) for each in self._smoothers], chosen)
+        chosen = self._select(variables, levels)
+        return self._told(self._histories(self._count(paths)), chosen)
 
     def historical_decomposition(
         self, *, variables: Names | None = None, groups: Groups = False, levels: bool = False
@@ -188,12 +189,10 @@ class Analysis:
         """Draws of what `forecast` averages: parameters, today's state and future shocks vary."""
         chosen, periods = self._select(variables, levels), whole_number("periods", periods)
         imposed = Conditions.of(self._model, conditions, using, periods, levels)
-        count, past, future = self._count(paths), generator(self._seed), generator(self._seed, 1)
-        each = []
-        for smoother in self._smoothers:
-            history = smoother.sample(count, past)
-            shocks = gaussian(smoother.law.shock_cov, periods, count, future)
-            each.append(continued(smoother.space, history, shocks, chosen, imposed))
+        count, rng, each = self._count(paths), generator(self._seed, 1), []
+        for space, history in zip(self._spaces, self._histories(count), strict=True):
+            shocks = gaussian(space.solution.law.shock_cov, periods, count, rng)
+            each.append(continued(space, history, shocks, chosen, imposed))
         return _by_date(each, self._dates(periods), variable=chosen.names)
 
     def predictive_check(self, *, paths: int | None = None) -> xr.Dataset:
@@ -219,6 +218,13 @@ class Analysis:
     @property
     def _solutions(self) -> list[Solution]:
         return [space.solution for space in self._spaces]
+
+    def _histories(self, count: int) -> list[History]:
+        """`count` simulated histories for each draw. The latest are kept for reuse."""
+        if count not in self._simulated:
+            rng = generator(self._seed)
+            self._simulated = {count: [each.sample(count, rng) for each in self._smoothers]}
+        return self._simulated[count]
 
     def _select(self, variables: Names | None, levels: bool) -> Selection:
         return Selection.of(self._model, variables, levels)

@@ -4,6 +4,8 @@ Starting values may be poor and priors wide, so neither is trusted alone. A stat
 lies outside both what the starting values produce and what the prior does, and by a wide margin.
 """
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -11,7 +13,9 @@ import numpy as np
 
 from estimate.analysis import predictive
 from estimate.analysis.simulation import generator
+from estimate.errors import SolutionError
 from estimate.kernels.verdict import Verdict
+from estimate.model.statespace import StateSpace
 from estimate.posterior import Posterior
 
 PRIOR_POINTS, PRIOR_ATTEMPTS, PATHS = 40, 200, 200
@@ -51,13 +55,11 @@ class Statistic:
 
 def scale_warnings(posterior: Posterior) -> list[str]:
     """A sentence or two for each observable that is far from the model, in their order."""
-    candidates = [posterior.start, *posterior.priors.draw(generator(0), PRIOR_ATTEMPTS)]
-    points = list(
-        islice((x for x in candidates if posterior.verdict(x) == Verdict.OK), PRIOR_POINTS)
-    )
-    if not points:
+    rng = generator(0)
+    candidates = [posterior.start, *posterior.priors.draw(rng, PRIOR_ATTEMPTS)]
+    spaces = list(islice(_solved(posterior, candidates), PRIOR_POINTS))
+    if not spaces:
         return []
-    spaces, rng = [posterior.state_space(point) for point in points], generator(0, 1)
     start, differenced = predictive.replicate(posterior, spaces[:1], PATHS, rng)
     prior, _ = predictive.replicate(posterior, spaces, PATHS // PRIOR_POINTS, rng)
     warnings = []
@@ -69,6 +71,13 @@ def scale_warnings(posterior: Posterior) -> list[str]:
         if fault:
             warnings.append(f"{'The change in ' if differenced[i] else ''}'{name}' {fault}")
     return warnings
+
+
+def _solved(posterior: Posterior, points: Iterable[np.ndarray]) -> Iterator[StateSpace]:
+    for point in points:
+        with suppress(SolutionError):  # at a region's very edge, the two solvers may disagree
+            if posterior.verdict(point) == Verdict.OK:
+                yield posterior.state_space(point)
 
 
 def _summaries(series: np.ndarray) -> list[np.ndarray]:

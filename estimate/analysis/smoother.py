@@ -92,12 +92,11 @@ class Smoother:
         variances, precisions = np.empty((periods, n)), np.empty((periods, n, n))
         gains = np.empty((periods, len(cov), n))
         pairs = self.seen[:, :, None] * self.seen[:, None, :] * 1.0
-        fillers = np.eye(n) * (1 - pairs)  # a missing value stands in as independent noise
+        picks = np.eye(n) * pairs
+        fillers = np.eye(n) - picks  # a missing value stands in as independent noise
         for t in range(periods):
             forecast_cov = cov[:n, :n] + self.space.error_cov
-            _, precisions[t], failed = lapack.dposv(
-                forecast_cov * pairs[t] + fillers[t], np.diag(self.seen[t])
-            )
+            _, precisions[t], failed = lapack.dposv(forecast_cov * pairs[t] + fillers[t], picks[t])
             if failed:
                 raise SolutionError(
                     f"The forecast covariance is singular in period {t + 1} of the sample. "

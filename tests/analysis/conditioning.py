@@ -1,7 +1,8 @@
-"""Brute force: the whole sample as one Gaussian vector, conditioned on the data at once."""
+"""Two independent smoothers: the whole sample as one Gaussian vector, and statsmodels'."""
 
 import numpy as np
 from scipy import linalg
+from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 FLAT = 1e7  # the variance that stands in for a diffuse start
 
@@ -62,3 +63,15 @@ def _start(transition, noise):
     rest = np.eye(len(transition)) - unit @ np.linalg.pinv(unit)
     stable = linalg.solve_discrete_lyapunov(rest @ transition, rest @ noise @ rest.T)
     return stable + FLAT * unit @ unit.T
+
+
+def statsmodels_smoother(space):
+    law, identity = space.solution.law, np.eye(len(space.initial_cov))
+    peer = KalmanSmoother(len(space.observed), len(identity), len(law.shock_cov), tolerance=0)
+    peer.bind(np.ascontiguousarray(space.deviations))
+    peer["design"], peer["obs_cov"] = identity[space.observed], space.error_cov
+    peer["transition"], peer["selection"] = law.transition @ identity[law.states], law.impact
+    peer["state_cov"] = law.shock_cov
+    peer.initialize_known(np.zeros(len(identity)), space.initial_cov)
+    peer.set_smoother_output(0, smoother_state=True, smoother_disturbance=True)
+    return peer

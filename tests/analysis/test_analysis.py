@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,6 +56,14 @@ def test_draws_are_spread_over_the_chains_in_any_form(posterior, draws):
         assert_close(analysis.at_mean().draws, [draws.mean()])
 
 
+def test_a_run_gives_its_posterior_and_draws(posterior, tmp_path):
+    with warnings.catch_warnings(action="ignore", category=estimate.EstimateWarning):  # too short
+        run = estimate.sample(posterior, out=tmp_path, chains=2, draws=50, jobs=1, progress=False)
+    analysis = estimate.Analysis(run, size=5)
+    assert_close(analysis.at_mean().draws, [run.summary["mean"]])
+    assert analysis.forecast(3).sizes == {"draw": 5, "variable": 8, "date": 3}
+
+
 @pytest.mark.parametrize("method", ["sample_smoothed", "sample_forecast", "predictive_check"])
 def test_random_results_repeat_with_the_seed(posterior, draws, method):
     first, again, other = (
@@ -100,7 +110,9 @@ def test_prior_to_posterior_for_two_normals(posterior):
     assert_close(measures.drop("drift"), [[0, 0, 1]] * 3, 0.002)
 
 
-def test_bad_draws_are_named(posterior, draws):
+def test_bad_arguments_are_named(posterior, draws):
+    with pytest.raises(estimate.EstimateError, match="a Run or a Posterior"):
+        estimate.Analysis(posterior.model)
     with pytest.raises(estimate.EstimateError, match="no column for the parameter 'kappa'"):
         estimate.Analysis(posterior, draws.drop(columns="kappa"))
     with pytest.raises(estimate.EstimateError, match="4 columns"):

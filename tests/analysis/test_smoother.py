@@ -1,11 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 import estimate
 from estimate.modfile import model_from_source
-from tests.analysis.conditioning import Joint
+from tests.analysis.conditioning import Joint, statsmodels_smoother
 from tests.analysis.economies import (
     DYNARE,
     PRIORS,
@@ -44,16 +43,9 @@ def test_the_smoother_is_gaussian_conditioning(lik_init, tolerance):
 def test_smoother_and_fit_are_statsmodels(lik_init):
     posterior = economy(lik_init)
     space, analysis = posterior.state_space(posterior.start), estimate.Analysis(posterior)
-    law, identity = space.solution.law, np.eye(len(space.initial_cov))
-    peer = KalmanSmoother(3, len(identity), 3, tolerance=0)
-    peer.bind(np.ascontiguousarray(space.deviations))
-    peer["design"], peer["obs_cov"] = identity[space.observed], space.error_cov
-    peer["transition"], peer["selection"] = law.transition @ identity[law.states], law.impact
-    peer["state_cov"] = law.shock_cov
+    law, peer = space.solution.law, statsmodels_smoother(space)
     if lik_init == 1:
         peer.initialize_stationary()
-    else:
-        peer.initialize_known(np.zeros(len(identity)), 10 * identity)
     theirs, ours, fit = peer.smooth(), analysis.smoothed(), analysis.fit()
     assert_close(ours["variables"] - law.mean[:8, None], theirs.smoothed_state[:8])
     assert_close(ours["shocks"][:, 1:], theirs.smoothed_state_disturbance[:, :-1])
