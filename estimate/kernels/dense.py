@@ -8,7 +8,9 @@ a multiple of eight columns. Blocks that stand side by side start at `padded` of
 import numpy as np
 
 from estimate.kernels.compiler import step
-from estimate.kernels.lanes import WIDTH, Matrix, frame, load, spread, store, total
+from estimate.kernels.lanes import WIDTH, Lanes, Matrix, frame, load, spread, store, total
+
+Tile = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 @step
@@ -103,30 +105,50 @@ def add_product(out: Matrix, a: Matrix, b: Matrix) -> None:
 
 @step
 def _product(out: Matrix, a: Matrix, b: Matrix, add: bool) -> None:
-    """Four rows by eight columns at a time, summed in registers; then the odd rows."""
-    zero = spread(0.0)
-    tiled = a.rows & -4
-    for j in range(0, b.cols, WIDTH):
-        for i in range(0, tiled, 4):
-            first = load(out, i, j) if add else zero
-            second = load(out, i + 1, j) if add else zero
-            third = load(out, i + 2, j) if add else zero
-            fourth = load(out, i + 3, j) if add else zero
-            for k in range(a.cols):
-                row = load(b, k, j)
-                first += spread(a[i, k]) * row
-                second += spread(a[i + 1, k]) * row
-                third += spread(a[i + 2, k]) * row
-                fourth += spread(a[i + 3, k]) * row
-            store(out, i, j, first)
-            store(out, i + 1, j, second)
-            store(out, i + 2, j, third)
-            store(out, i + 3, j, fourth)
-        for i in range(tiled, a.rows):
-            first = load(out, i, j) if add else zero
-            for k in range(a.cols):
-                first += spread(a[i, k]) * load(b, k, j)
-            store(out, i, j, first)
+    """Tiles of four rows by sixteen columns, or eight, each summed in registers.
+
+    The last tile repeats the last row where it has too few of its own.
+    """
+    zero, last = spread(0.0), a.rows - 1
+    for p in range(0, a.rows, 4):
+        q, r, s = min(p + 1, last), min(p + 2, last), min(p + 3, last)
+        for j in range(0, b.cols, 2 * WIDTH):
+            left = _load_tile(out, p, q, r, s, j) if add else (zero, zero, zero, zero)
+            if j + WIDTH < b.cols:
+                right = _load_tile(out, p, q, r, s, j + WIDTH) if add else (zero, zero, zero, zero)
+                for k in range(a.cols):
+                    column = spread(a[p, k]), spread(a[q, k]), spread(a[r, k]), spread(a[s, k])
+                    left = _add_outer(left, column, load(b, k, j))
+                    right = _add_outer(right, column, load(b, k, j + WIDTH))
+                _store_tile(out, p, q, r, s, j + WIDTH, right)
+            else:
+                for k in range(a.cols):
+                    column = spread(a[p, k]), spread(a[q, k]), spread(a[r, k]), spread(a[s, k])
+                    left = _add_outer(left, column, load(b, k, j))
+            _store_tile(out, p, q, r, s, j, left)
+
+
+@step
+def _load_tile(m: Matrix, p: int, q: int, r: int, s: int, j: int) -> Tile:
+    return load(m, p, j), load(m, q, j), load(m, r, j), load(m, s, j)
+
+
+@step
+def _store_tile(m: Matrix, p: int, q: int, r: int, s: int, j: int, tile: Tile) -> None:
+    store(m, p, j, tile[0])
+    store(m, q, j, tile[1])
+    store(m, r, j, tile[2])
+    store(m, s, j, tile[3])
+
+
+@step
+def _add_outer(tile: Tile, column: Tile, row: Lanes) -> Tile:
+    return (
+        tile[0] + column[0] * row,
+        tile[1] + column[1] * row,
+        tile[2] + column[2] * row,
+        tile[3] + column[3] * row,
+    )
 
 
 @step

@@ -29,7 +29,9 @@ from estimate.kernels.lanes import WIDTH, Matrix, load, spread, store, view
 
 LOG_TWO_PI = math.log(2 * math.pi)
 SINGULAR = 1e-12  # of an observable's forecast variance, left after the others are known
-TRUSTED = 1e-5  # of its unconditional variance; below this the Chandrasekhar form loses digits
+# The Chandrasekhar form never corrects a rounding error. It gives up where errors would grow:
+TRUSTED = 1e-4  # a forecast variance below this share of the unconditional one
+MISFIT = 10.0  # or a mean squared surprise above this; it is one where the model fits
 SETTLED = 1e-22  # a change in G, against the smallest forecast variance, that cannot matter
 
 
@@ -55,6 +57,7 @@ def filter_arrays(
         window(view(data), 0, 0, len(data), observables),
         first,
         presample,
+        SINGULAR,
         view(scratch),
     )
 
@@ -68,9 +71,10 @@ def ordinary_filter(
     data: Matrix,
     first: int,
     presample: int,
+    singular: float,
     scratch: Matrix,
 ) -> float:
-    """The log density of data[first:], or nan if a forecast covariance is singular.
+    """The log density of data[first:], or nan if a pivot is below `singular` of its variance.
 
     `loading` is M'. `mean` and `cov` are those of w(first), and are used up.
     """
@@ -79,23 +83,28 @@ def ordinary_filter(
     product, scratch = take(scratch, k, size)
     ahead, scratch = take(scratch, 1, size)
     variances, scratch = take(scratch, 1, n)
+    gains, scratch = take(scratch, k, n)
+    edge = n & -WIDTH  # the states' columns start in these Lanes
     transpose(m, loading)
     total = 0.0
     for t in range(first, data.rows):
         for j in range(n):
             variances[0, j] = cov[j, j]
         for j in range(n):
-            if np.isnan(data[t, j]):
-                continue
-            if not cov[j, j] > SINGULAR * variances[0, j]:
-                return np.nan
-            error, precision = data[t, j] - mean[0, j], 1.0 / cov[j, j]
-            if t >= presample:
-                total += LOG_TWO_PI + math.log(cov[j, j]) + error * error * precision
-            add_row(mean, 0, error * precision, cov, j)
-            rest = window(cov, 0, j & -WIDTH, size, size - (j & -WIDTH))
-            for i in range(j + 1, size):
-                add_row(rest, i, -cov[j, i] * precision, rest, j)
+            precision = 0.0
+            if not np.isnan(data[t, j]):
+                if not cov[j, j] > singular * variances[0, j]:
+                    return np.nan
+                error, precision = data[t, j] - mean[0, j], 1.0 / cov[j, j]
+                if t >= presample:
+                    total += LOG_TWO_PI + math.log(cov[j, j]) + error * error * precision
+                add_row(mean, 0, error * precision, cov, j)
+                for i in range(j + 1, n):
+                    add_row(cov, i, -cov[j, i] * precision, cov, j)
+            for i in range(k):
+                gains[i, j] = -cov[j, n + i] * precision
+        states = window(cov, n, edge, k, size - edge)
+        add_product(states, gains, window(cov, 0, edge, n, size - edge))
         multiply(ahead, window(mean, 0, n, 1, k), loading)
         mean, ahead = ahead, mean
         multiply(product, window(cov, n, n, k, k), loading)
@@ -133,6 +142,7 @@ def chandrasekhar_filter(
         floor[0, j] = math.sqrt(TRUSTED * cov[j, j])
         _cholesky_step(factor, j)
     total, rank, moving = 0.0, 0, True
+    allowance = MISFIT * n * len(seen)
     for t in range(len(seen)):
         change = window(now, 1, 0, rank, size)
         determinant, squares, smallest = 1.0, 0.0, np.inf
@@ -150,6 +160,9 @@ def chandrasekhar_filter(
                 add_row(now, 0, surprise, factor, j)
                 determinant *= factor[j, j]
                 squares += surprise * surprise
+        allowance -= squares
+        if allowance < 0.0:
+            return np.nan
         if t >= presample:
             total += seen[t] * LOG_TWO_PI + 2.0 * math.log(determinant) + squares
         joined = seen[t] - rank

@@ -19,6 +19,7 @@ MARQUARDT_STEPS = 400
 SMALLEST_DAMPING = 1e-8
 STEP_TOLERANCE = 1e-9  # relative; the error after such a Newton step is near its square
 RESIDUAL_TOLERANCE = 1e-10  # relative to the equation's slopes, where the Jacobian is singular
+ROUNDING = 1e-15  # on the same scale: a residual or a pivot that is as good as zero
 NEGLIGIBLE = 1e-3  # a variable's changes are measured against its size plus this
 
 # Columns of Program.blocks. A block ends where the next row starts.
@@ -161,9 +162,9 @@ def _newton(program: Program, b: int, start: Matrix, scratch: Matrix) -> bool:
         system, rest = take(rest, n, padded(n) + 1)
         _scaled_system(program, b, x, system, weights)
         misfit = _misfit(program, b, weights)
-        if misfit < (RESIDUAL_TOLERANCE**2) ** 1.5:  # rounding error, and nothing else
+        if misfit < n * ROUNDING**2:
             return True
-        if not solve(system) > RESIDUAL_TOLERANCE**1.5:
+        if not solve(system) > ROUNDING:
             return False
         damping = 1.0
         while True:

@@ -73,7 +73,6 @@ class EstimationOptions:
     nobs: int | None = None
     presample: int = 0
     prefilter: bool = False
-    noconstant: bool = False
     logdata: bool = False  # under loglinear, the data are in logs already
     lik_init: int = 1  # 1 stationary, 2 ten times the identity, 3 exact diffuse
 
