@@ -18,7 +18,13 @@ from importlib import import_module
 
 from estimate.errors import EstimateError, EstimateWarning
 
-COMMANDS: tuple[str, ...] = ("run", "check", "status", "replicate")
+COMMANDS: tuple[str, ...] = (
+    "run",
+    "check",
+    "status",
+    "data",
+    "replicate",
+)
 BAD_INPUT = 2
 SIGNALLED = 128  # plus the signal's number, as shells have it
 BROKEN_PIPE = SIGNALLED + 13

@@ -1,14 +1,47 @@
-"""The options that choose the data."""
+"""`estimate data`, and the options with which other commands choose their data."""
 
 import argparse
+import sys
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from estimate.cli.options import Commands
 from estimate.errors import DataError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from estimate.data import Dataset
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "data",
+        help="list, download, build and inspect data",
+        description="List, download, build and inspect data.",
+    )
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+
+    listing = actions.add_parser("list", help="list the recipes, shipped series and downloads")
+    listing.set_defaults(handler=_list)
+
+    fetch = actions.add_parser("fetch", help="download the latest vintage of a recipe's series")
+    fetch.add_argument(
+        "recipes", nargs="+", metavar="RECIPE", help="a shipped recipe's name, or a .toml file"
+    )
+    fetch.set_defaults(handler=_fetch)
+
+    build = actions.add_parser("build", help="write the observables as clean CSV")
+    _add_source(build)
+    build.add_argument("--out", type=Path, metavar="FILE", help="a .csv file (default: print)")
+    build.set_defaults(handler=_build)
+
+    show = actions.add_parser("show", help="print coverage, moments, notes and sources")
+    _add_source(show)
+    show.add_argument("--plot", type=Path, metavar="FILE", help="draw to a .png, .pdf or .svg file")
+    show.set_defaults(handler=_show)
 
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
@@ -58,3 +91,96 @@ def _add_sample_options(group: "argparse._ActionsContainer") -> None:
         action="store_true",
         help="build a recipe from downloads, in place of the shipped series",
     )
+
+
+def _add_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="a recipe, data file or shipped series")
+    parser.add_argument(
+        "--columns", nargs="+", metavar="NAME", help="read only these; a recipe's steps count too"
+    )
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    parser.add_argument("--cells", metavar="RANGE", help="a range of that sheet, as in B2:E80")
+    _add_sample_options(parser)
+
+
+def _load(arguments: argparse.Namespace) -> "Dataset":
+    from estimate.data import library, load_dataset
+
+    source = arguments.source
+    if source in library.catalogue() and not Path(source).exists():
+        source = library.shipped_dataset(source)
+    options = sample_from(arguments) | {"sheet": arguments.sheet, "cells": arguments.cells}
+    return load_dataset(source, arguments.columns, **options)
+
+
+def _list(_: argparse.Namespace) -> int:
+    from estimate.data import overview
+    from estimate.data.services import download
+
+    _print_table("Recipes", overview.recipes())
+    _print_table("\nShipped series", overview.shipped())
+    if downloads := download.everything():
+        _print_table(f"\nDownloads in {download.folder()}", overview.downloads(downloads))
+    else:
+        print("\nNothing is downloaded. `estimate data fetch RECIPE` gets the latest vintage.")
+    return 0
+
+
+def _fetch(arguments: argparse.Namespace) -> int:
+    from estimate.data import overview
+    from estimate.data.recipes.vintages import fetch_for
+    from estimate.data.services import download
+
+    downloads = fetch_for(arguments.recipes)
+    _print_table(f"Downloads in {download.folder()}", overview.downloads(downloads))
+    print("\nPass --refresh to use them, and --end latest to carry the sample to their end.")
+    return 0
+
+
+def _build(arguments: argparse.Namespace) -> int:
+    from estimate.data.export import to_csv, write_csv
+
+    dataset = _load(arguments)
+    if arguments.out is None:
+        sys.stdout.write(to_csv(dataset))
+    else:
+        write_csv(dataset, arguments.out)
+        print(f"Wrote {arguments.out}")
+    return 0
+
+
+def _show(arguments: argparse.Namespace) -> int:
+    from estimate.data import overview
+    from estimate.data.export import write_plot
+
+    dataset = _load(arguments)
+    _print_table(overview.headline(dataset), overview.moments(dataset))
+    if dataset.notes:
+        print("\nNotes")
+    for note in dataset.notes:
+        print(textwrap.fill(_printable(note), 100, initial_indent="  - ", subsequent_indent="    "))
+    if not (sources := overview.sources(dataset)).empty:
+        _print_table("\nSources", sources)
+    if arguments.plot:
+        write_plot(dataset, arguments.plot)
+        print(f"\nWrote {arguments.plot}")
+    return 0
+
+
+def _print_table(title: str, table: "pd.DataFrame") -> None:
+    """Text to the left and numbers to the right, with no row ever cut or wrapped."""
+    columns = []
+    for name, values in table.items():
+        numeric = values.dtype.kind in "fi"
+        form = "{:#.4g}" if values.dtype.kind == "f" else "{}"
+        cells = [str(name), *(_printable(form.format(value)) for value in values)]
+        width = max(map(len, cells))
+        columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
+    print(title)
+    for cells in zip(*columns, strict=True):
+        print(f"  {'  '.join(cells)}".rstrip())
+
+
+def _printable(text: str) -> str:
+    """Text from users' files must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

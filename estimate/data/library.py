@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from estimate import shipped
-from estimate.data.dataset import Source, checksum
+from estimate.data.dataset import Dataset, Source, checksum
 from estimate.data.frequency import convert
 from estimate.errors import DataError, suggestion
 
@@ -34,6 +34,12 @@ def catalogue() -> dict[str, Entry]:
     }
 
 
+def entry(service: str, name: str) -> Entry | None:
+    """The shipped series that this service knows by this id, if there is one."""
+    found = catalogue().get(name)
+    return found if found and found.service == service else None
+
+
 def shipped_series(name: str, frequency: str | None = None) -> pd.Series:
     """A series by its publisher's id, on a PeriodIndex; "Q" or "Y" averages complete periods."""
     if name not in catalogue():
@@ -47,9 +53,13 @@ def shipped_series(name: str, frequency: str | None = None) -> pd.Series:
 
 
 def shipped_source(name: str) -> Source:
-    entry = catalogue()[name]
+    about = catalogue()[name]
     content = _series_file(name).read_text(encoding="utf-8").encode()  # whatever the line ends
-    return Source(name, entry.title, entry.publisher, entry.vintage, checksum(content), entry.terms)
+    return Source(name, about.title, about.publisher, about.vintage, checksum(content), about.terms)
+
+
+def shipped_dataset(name: str) -> Dataset:
+    return Dataset(shipped_series(name).to_frame(), name, (), (shipped_source(name),), "US")
 
 
 def recipe_names() -> list[str]:

@@ -8,12 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from estimate.data import library
-from estimate.data.build import build
 from estimate.data.dataset import Dataset
-from estimate.data.recipe import context, is_recipe, read_recipe
+from estimate.data.frequency import frequency_of
+from estimate.data.messages import context
+from estimate.data.names import match_names
+from estimate.data.recipes.build import build
+from estimate.data.recipes.recipe import is_recipe, read_recipe
 from estimate.data.sample import Bound, Sample, ranges
-from estimate.data.table import read_file, read_frame
+from estimate.data.tables.formats import read_file, read_frame
 from estimate.errors import DataError, suggestion
+
+_SUFFIXES = (".m", ".mat", ".csv", ".xls", ".xlsx")
 
 
 def load_dataset(
@@ -34,7 +39,8 @@ def load_dataset(
     shipped series. `sheet` and `cells` ("B2:E80") choose a part of a workbook.
     """
     sample = Sample(start, end, ranges(missing))
-    columns = [columns] if isinstance(columns, str) else columns
+    if columns is not None:
+        columns = [columns] if isinstance(columns, str) else list(columns)
     if isinstance(source, str | PathLike) and is_recipe(Path(source)):
         return build(read_recipe(Path(source)), columns, sample, refresh)
     if refresh:
@@ -42,6 +48,11 @@ def load_dataset(
             "only a recipe can be refreshed: these data do not say where they are from."
         )
     whole = _read(source, columns, sheet, cells)
+    if isinstance(whole.frame.index, pd.PeriodIndex) and frequency_of(whole.frame.index) == "D":
+        raise DataError(
+            f"{whole.name} has daily or weekly dates. A recipe can turn them into quarters: "
+            f'[series] x = {{ file = "{whole.name}" }}.'
+        )
     frame = sample.select(whole.frame, whole.name)
     return replace(whole, frame=frame, notes=whole.notes + sample.notes)
 
@@ -50,20 +61,31 @@ def _read(
     source: object, columns: Sequence[str] | None, sheet: str | None, cells: str | None
 ) -> Dataset:
     if isinstance(source, Dataset):
+        wanted = list(columns or source.frame.columns)
         with context(source.name):
-            frame = read_frame(source.frame, columns)
-        return replace(source, frame=frame.set_axis(source.frame.index))
-    if isinstance(source, pd.DataFrame):
-        with context("DataFrame"):
-            return Dataset(read_frame(source, columns), "DataFrame")
+            places = match_names(wanted, list(source.frame.columns))
+        return replace(source, frame=source.frame.iloc[:, places].set_axis(wanted, axis=1))
+    if isinstance(source, pd.DataFrame | pd.Series):
+        table = read_frame(pd.DataFrame(source), columns)
+        return Dataset(table.frame, "DataFrame", table.notes)
     if not isinstance(source, str | PathLike):
         raise DataError(
             f"data must be a path, a recipe's name or a DataFrame, not {type(source).__name__}."
         )
-    path = Path(source).expanduser()
-    if not path.suffix and not path.exists():
-        names = library.recipe_names()
-        hint = suggestion(path.name, names) or f" The recipes are: {', '.join(names)}."
-        raise DataError(f"'{source}' is neither a file nor a shipped recipe.{hint}")
-    frame, origin = read_file(path, columns)
-    return Dataset(frame, path.name, sources=(origin,))
+    path = _locate(Path(source).expanduser())
+    table, origin = read_file(path, columns, sheet=sheet, cells=cells)
+    return Dataset(table.frame, path.name, table.notes, (origin,))
+
+
+def _locate(path: Path) -> Path:
+    """As in Dynare, a data file may be named without its extension."""
+    if path.suffix or path.is_file():
+        return path
+    found = [name for suffix in _SUFFIXES if Path(name := f"{path}{suffix}").is_file()]
+    if len(found) > 1:
+        raise DataError(f"'{path}' may be {' or '.join(found)}: give the extension.")
+    if found or path.exists():
+        return Path(found[0]) if found else path
+    names = library.recipe_names()
+    hint = suggestion(path.name, names) or f" The recipes are: {', '.join(names)}."
+    raise DataError(f"'{path}' is neither a file nor a shipped recipe.{hint}")

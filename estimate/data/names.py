@@ -1,29 +1,42 @@
-"""Find a wanted name among a file's own."""
+"""Find wanted names among a file's own."""
 
 from collections.abc import Sequence
 
+from estimate.data.messages import quoted
 from estimate.errors import DataError, suggestion
 
 _LISTED = 20
 
 
-def matches(name: str, names: Sequence[str]) -> list[int]:
-    """Where `name` stands in `names`. Exact case wins, since R and r may both exist."""
-    exact = [at for at, other in enumerate(names) if other == name]
-    return exact or [at for at, other in enumerate(names) if other.casefold() == name.casefold()]
+def match_names(wanted: Sequence[str], names: Sequence[str], *, noun: str = "column") -> list[int]:
+    """Where each wanted name stands. Exact case wins, since R and r may both exist."""
+    places = [_match(name, wanted, names, noun) for name in wanted]
+    for name, place in zip(wanted, places, strict=True):
+        if (other := wanted[places.index(place)]) != name:
+            raise DataError(f"the {noun} {quoted(names[place])} could be '{other}' or '{name}'.")
+    return places
 
 
-def match_name(name: str, names: Sequence[str], *, noun: str = "column") -> int:
-    found = matches(name, names)
+def count_matches(wanted: Sequence[str], names: Sequence[object]) -> int:
+    present = {name.casefold() for name in names if isinstance(name, str)}
+    return sum(name.casefold() in present for name in wanted)
+
+
+def _match(name: str, wanted: Sequence[str], names: Sequence[str], noun: str) -> int:
+    found = [at for at, other in enumerate(names) if other == name] or [
+        at
+        for at, other in enumerate(names)
+        if other.casefold() == name.casefold() and other not in wanted
+    ]
     if len(found) > 1:
-        rivals = " and ".join(f"'{names[at]}'" for at in found[:2])
+        rivals = " and ".join(quoted(names[at]) for at in found[:2])
         raise DataError(f"two {noun}s could be '{name}': {rivals}. Rename or remove one.")
     if not found:
         named = [other for other in names if other]
-        listed = ", ".join(other[:40] for other in named[:_LISTED])
-        more = ", ..." if len(named) > _LISTED else ""
+        spare = [other for other in named if other not in wanted and other.isprintable()]
+        listed = ", ".join(map(quoted, named[:_LISTED])) + ", ..." * (len(named) > _LISTED)
         raise DataError(
-            f"there is no {noun} '{name}'.{suggestion(name, named)} "
-            f"The {noun}s are: {listed or 'none'}{more}."
+            f"there is no {noun} '{name}'.{suggestion(name, spare)} "
+            f"The {noun}s are: {listed or 'none'}."
         )
     return found[0]

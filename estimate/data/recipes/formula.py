@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
-from estimate.data import operations
+from estimate.data.recipes import operations
 from estimate.errors import DataError
 
 LONGEST = 2000  # characters

@@ -105,6 +105,8 @@ def extend(x: Series, guide: Series) -> Series:
 
 def accumulate(flow: Series, initial: Value, first: Period) -> Series:
     """The stock s_t = s_{t-1} + flow_t, which equals `initial` in the period `first`."""
+    if first not in flow.index:
+        raise DataError(f"the flow does not reach {first}.")
     level = _value_in(initial, first) if isinstance(initial, Series) else initial
     changes = flow.where(flow.index > first, 0.0)
     return (level + changes.cumsum(skipna=False)).where(flow.index >= first)

@@ -8,39 +8,44 @@ import pandas as pd
 
 from estimate.data.dataset import Dataset
 from estimate.data.frequency import convert
-from estimate.data.names import match_name
-from estimate.data.recipe import Recipe, context
+from estimate.data.messages import context
+from estimate.data.names import match_names
+from estimate.data.recipes.recipe import Recipe
+from estimate.data.recipes.vintages import gather
 from estimate.data.sample import Sample
-from estimate.data.vintages import gather
-from estimate.errors import DataError
+from estimate.errors import DataError, notify
 
 
-def build(recipe: Recipe, columns: Sequence[str] | None, sample: Sample, refresh: bool) -> Dataset:
+def build(recipe: Recipe, columns: Sequence[str] | None, asked: Sample, refresh: bool) -> Dataset:
     """The recipe's observables, or any of its series and steps, over the sample."""
     chosen = {column: _resolve(recipe, column) for column in columns or recipe.observables}
     ingredients = recipe.ingredients(chosen.values())
     with context(recipe.name):
         if not ingredients:
             raise DataError("its formulas use no series.")
-        raw, sources, vintage_notes = gather(ingredients, refresh=refresh)
+        gathered = gather(ingredients, refresh=refresh)
         series = {}
         for name, entry in ingredients.items():
             with context(f"series '{name}'"):
-                series[name] = convert(raw[name], recipe.frequency, entry.convert)
+                series[name] = convert(gathered.series[name], recipe.frequency, entry.convert)
     table = _on_one_calendar(series)
 
     # Means are taken over the sample, and where the sample may end depends on the formulas.
     # So a first pass finds what they cover, and a second gives their values.
-    sample = _overlay(recipe.sample, sample)
+    sample = _overlay(recipe.sample, asked)
     covered = _evaluate(recipe, chosen, table, table.index)
     span = sample.span(covered, recipe.name)
     sample = replace(sample, start=span[0], end=span[-1])
     frame = _evaluate(recipe, chosen, table, span[~sample.masked(span)])
     frame = sample.select(frame, recipe.name)
+    if recipe.decimals is not None:
+        observables = [column for column, name in chosen.items() if name in recipe.observables]
+        frame = frame.round(dict.fromkeys(observables, recipe.decimals))
+    _warn_of_ragged_edges(covered, span, asked)
 
     series_notes = tuple(entry.note for entry in ingredients.values() if entry.note)
-    notes = series_notes + recipe.notes + vintage_notes + sample.notes
-    return Dataset(frame, recipe.name, notes, sources, recipe.country)
+    notes = series_notes + recipe.notes + gathered.notes + sample.notes
+    return Dataset(frame, recipe.name, notes, gathered.sources, recipe.country)
 
 
 def _resolve(recipe: Recipe, column: str) -> str:
@@ -48,7 +53,8 @@ def _resolve(recipe: Recipe, column: str) -> str:
     with context(recipe.name):
         if column in names:
             return column
-        return recipe.observables[match_name(column, recipe.observables, noun="observable")]
+        (place,) = match_names([column], recipe.observables, noun="observable")
+    return recipe.observables[place]
 
 
 def _overlay(own: Sample, asked: Sample) -> Sample:
@@ -59,10 +65,24 @@ def _overlay(own: Sample, asked: Sample) -> Sample:
     )
 
 
+def _warn_of_ragged_edges(covered: pd.DataFrame, span: pd.Index, asked: Sample) -> None:
+    """A user who moves the sample may not know how far each series goes."""
+    late = {
+        name: first for name in covered if (first := covered[name].first_valid_index()) > span[0]
+    }
+    early = {
+        name: last for name in covered if (last := covered[name].last_valid_index()) < span[-1]
+    }
+    edges = [f"{name} starts in {first}" for name, first in late.items() if asked.start]
+    edges += [f"{name} ends in {last}" for name, last in early.items() if asked.end]
+    if edges:
+        notify(f"values are missing at the edge of the sample: {', '.join(edges)}.")
+
+
 def _on_one_calendar(series: dict[str, pd.Series]) -> pd.DataFrame:
     first = min(values.index[0] for values in series.values())
     last = max(values.index[-1] for values in series.values())
-    calendar = pd.period_range(first, last)
+    calendar = pd.period_range(first - 1, last)  # a stock may start just before its flow
     return pd.DataFrame({name: values.reindex(calendar) for name, values in series.items()})
 
 

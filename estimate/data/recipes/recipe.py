@@ -1,8 +1,7 @@
 """Read and check a recipe: a TOML file that turns series into observables."""
 
 import tomllib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -10,8 +9,9 @@ from typing import Any
 
 from estimate.data import library
 from estimate.data.files import read_text
-from estimate.data.formula import Formula
 from estimate.data.frequency import TO_HIGHER, TO_LOWER
+from estimate.data.messages import context
+from estimate.data.recipes.formula import Formula
 from estimate.data.sample import Sample, ranges
 from estimate.errors import DataError, suggestion
 
@@ -24,7 +24,7 @@ _KEYS: dict[str, Any] = {
     **dict.fromkeys(("start", "end"), object),
     **dict.fromkeys(("notes", "missing"), list | str),
     **dict.fromkeys(_SECTIONS, dict),
-    "format": int,
+    **dict.fromkeys(("format", "decimals"), int),
 }
 _SERIES_KEYS = dict.fromkeys(
     (*SERVICES, "file", "column", "sheet", "cells", "convert", "note"), str
@@ -51,6 +51,7 @@ class Recipe:
     country: str | None
     frequency: str
     sample: Sample
+    decimals: int | None
     notes: tuple[str, ...]
     series: dict[str, Ingredient]
     formulas: dict[str, Formula]  # steps and observables
@@ -87,6 +88,8 @@ def read_recipe(source: str | Path) -> Recipe:
         frequency = table.get("frequency", "quarterly").lower()
         if frequency not in _FREQUENCIES:
             raise DataError(f"frequency must be one of {', '.join(_FREQUENCIES)}.")
+        if not 0 <= table.get("decimals", 0) <= 15:
+            raise DataError("decimals must be from 0 to 15.")
         if not table["observables"]:
             raise DataError("a recipe needs a table [observables], with a formula for each.")
         formulas = table["steps"] | table["observables"]
@@ -97,6 +100,7 @@ def read_recipe(source: str | Path) -> Recipe:
         country=table.get("country"),
         frequency=_FREQUENCIES[frequency],
         sample=Sample(table.get("start"), table.get("end"), ranges(table.get("missing"))),
+        decimals=table.get("decimals"),
         notes=table["notes"],
         series=table["series"],
         formulas=formulas,
@@ -104,15 +108,6 @@ def read_recipe(source: str | Path) -> Recipe:
     )
     recipe.needs(formulas)  # refuses a circle
     return recipe
-
-
-@contextmanager
-def context(where: str) -> Iterator[None]:
-    """Put `where` before the message of any DataError."""
-    try:
-        yield
-    except DataError as error:
-        raise DataError(f"{where}: {error}") from None
 
 
 def _locate(source: str, folder: Path) -> Path:

@@ -1,0 +1,21 @@
+"""Pieces of error messages."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from estimate.errors import DataError
+
+
+@contextmanager
+def context(where: str) -> Iterator[None]:
+    """Put `where` before the message of any DataError."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{where}: {error}") from None
+
+
+def quoted(value: object, longest: int = 60) -> str:
+    """A piece of someone's file, cut short and with control characters escaped."""
+    text = str(value)
+    return repr(text if len(text) <= longest else f"{text[:longest]}...")

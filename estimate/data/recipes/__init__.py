@@ -1,0 +1,1 @@
+"""Recipes: TOML files that turn series into observables."""

@@ -1,0 +1,141 @@
+"""The ways in which a number, or the lack of one, is written."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from estimate.data.messages import quoted
+from estimate.data.tables.sheet import Cell, Row
+from estimate.errors import DataError
+
+_MISSING = {
+    *("", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "missing", "<na>"),
+    *("<missing>", "nd", "n.d.", "n/d", "k.a.", "n.v.", ".", "..", "...", "…", ":", "-", "--"),
+    *("#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#n/b", "#i/t", "#saknas!", "#puuttuu!"),  # Excel
+    *("(na)", "(d)", "(s)", "(x)"),  # withheld by US agencies
+    *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),  # Stata
+}
+_SIGNS = str.maketrans(
+    dict.fromkeys("−‐‑‒–—﹣－", "-")
+    | dict.fromkeys("\xa0\u2009\u202f'’", " ")
+    | {"．": ".", "，": ","}
+)
+_INFINITY = re.compile(r"[+-]?(inf|infinity|∞|1\.#inf)", re.IGNORECASE)
+_EXPONENT = r"(?:[eEdD][+-]?\d+)?"
+_PATTERNS = {  # by decimal mark; the other mark, or a space, may part the thousands
+    mark: re.compile(
+        rf"[+-]? ?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
+        rf"|[1-9]\d{{0,2}}(?:[ {other}]\d{{3}})+(?:[{mark}]\d+)?)"
+    )
+    for mark, other in (".,", ",.")
+}
+_SENTINELS = (-999.0, -9999.0, -99999.0)
+
+
+def is_missing(cell: Cell) -> bool:
+    return math.isnan(cell) if isinstance(cell, float) else _plain(cell).lower() in _MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    return not math.isnan(cell) if isinstance(cell, float) else bool(_marks(_plain(cell)))
+
+
+def is_text(cell: Cell) -> bool:
+    return not is_number(cell) and not is_missing(cell)
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that these cells prove. 0,5 proves a comma, and 1,234 nothing."""
+    marks = (_marks(_plain(cell)) for cell in cells if isinstance(cell, str))
+    return {mark for mark in marks if len(mark) == 1}
+
+
+def read_column(rows: Sequence[Row], column: int, name: str, separator: str | None) -> np.ndarray:
+    """A column's values, with the decimal mark that it proves, or else that its table does."""
+    cells = [row.at(column) for row in rows]
+    marks = decimal_marks(cells)
+    if not marks and any(map(_is_doubtful, cells)):
+        marks = decimal_marks(cell for row in rows for cell in row.cells)
+        marks = marks if len(marks) == 1 else _usual_marks(cells, separator)
+    elif len(marks) > 1:  # the first to be proved holds, and the other is refused where it stands
+        marks = next(filter(None, (decimal_marks([cell]) for cell in cells)))
+    values = np.empty(len(cells))
+    for at, cell in enumerate(cells):
+        try:
+            values[at] = _value(cell, marks)
+        except DataError as error:
+            raise DataError(f"row {rows[at].number}, column '{name}': {error}") from None
+    if (stray := _stray(cells, values, marks)) is not None:
+        raise DataError(
+            f"row {rows[stray].number}, column '{name}': {quoted(cells[stray])} would be "
+            f"{values[stray]:g}, far from the other values. Correct it, or leave the cell empty."
+        )
+    return values
+
+
+def _plain(text: str) -> str:
+    """The text with ordinary signs, and without the brackets of an accountant's negative."""
+    text = text.translate(_SIGNS).strip()
+    if text.startswith("(") and text.endswith(")") and text[-2].isdigit():
+        return f"-{text[1:-1]}"
+    return text
+
+
+def _marks(text: str) -> str:
+    """The decimal marks under which the text is a number."""
+    return "".join(mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text))
+
+
+def _is_doubtful(cell: Cell) -> bool:
+    """Whether the value depends on the decimal mark, as that of 1,234 does."""
+    return isinstance(cell, str) and ("." in cell or "," in cell) and _marks(_plain(cell)) == ".,"
+
+
+def _usual_marks(cells: Sequence[Cell], separator: str | None) -> set[str]:
+    """Semicolons go with decimal commas, and other files with points. Anything else is unclear."""
+    usual, other = ",." if separator == ";" else ".,"
+    return set() if any(other in str(cell) for cell in cells if _is_doubtful(cell)) else {usual}
+
+
+def _value(cell: Cell, marks: set[str]) -> float:
+    if is_missing(cell):
+        return math.nan
+    value = cell if isinstance(cell, float) else _parse(cell, marks)
+    if math.isinf(value):
+        raise DataError(f"{quoted(cell)} is infinite. Leave the cell empty if it has no value.")
+    return value
+
+
+def _parse(cell: str, marks: set[str]) -> float:
+    text = _plain(cell)
+    possible, mark = _marks(text), min(marks, default=".")
+    if _INFINITY.fullmatch(text):
+        return math.inf
+    if text.endswith("%"):
+        raise DataError(f"{quoted(cell)} may be in percent or a fraction: remove the percent sign.")
+    if not possible:
+        raise DataError(f"{quoted(cell)} is not a number. Leave the cell empty if it has no value.")
+    if mark not in possible:
+        raise DataError(f"{quoted(cell)} has another decimal mark than the rows above it.")
+    if not marks and _is_doubtful(cell):
+        raise DataError(
+            f"{quoted(cell)} may have a decimal mark or a mark for thousands. Save the numbers "
+            "without marks for thousands, or with another number of decimals."
+        )
+    digits = text.replace(" ", "").replace("," if mark == "." else ".", "").replace(mark, ".")
+    return float(digits.lower().replace("d", "e"))
+
+
+def _stray(cells: Sequence[Cell], values: np.ndarray, marks: set[str]) -> int | None:
+    """Among small numbers, a -999 that means "missing", or a 1,234 that was meant as 1.234."""
+    large = np.abs(values) >= 100
+    if not large.any() or not (np.abs(values) < 100).any():
+        return None
+    thousands = "." if "," in marks else ","
+    suspects = [
+        values[at] in _SENTINELS or (_is_doubtful(cells[at]) and thousands in str(cells[at]))
+        for at in np.flatnonzero(large)
+    ]
+    return int(np.argmax(large)) if all(suspects) else None

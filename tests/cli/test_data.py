@@ -1,0 +1,84 @@
+import argparse
+
+import pandas as pd
+import pytest
+
+from estimate import load_dataset
+from estimate.cli import main
+from estimate.cli.data import add_data_options, dataset_from
+from estimate.errors import DataError
+from tests.data.server import serving
+
+
+@pytest.fixture(autouse=True)
+def server(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    with serving(monkeypatch, tmp_path / "cache") as services:
+        yield services
+
+
+@pytest.fixture
+def data(capsys):
+    def run(*arguments, status=0):
+        assert main(["data", *arguments]) == status
+        printed = capsys.readouterr()
+        return printed.err if status else printed.out
+
+    return run
+
+
+def test_fetch_then_list_and_refresh(data):
+    listing = data("list")
+    assert all(text in listing for text in ("casares-matched", "GDPC1", "Nothing is downloaded"))
+    assert "--refresh" in data("fetch", "bielecki")
+    assert "BAA10YM" in data("list").partition("Downloads in")[2]
+    assert "Downloaded 20" in data("show", "bielecki", "--refresh")
+    assert "Downloaded" not in data("show", "bielecki")
+
+
+def test_a_failed_fetch_is_one_message(data, server):
+    server.replies = [(403, b"", {})]
+    assert "error: FRED series GDPC1" in data("fetch", "bielecki", status=2)
+    assert "neither a shipped recipe" in data("fetch", "my.mod", status=2)
+
+
+@pytest.mark.parametrize("source", ["casares", "UNRATE"])
+def test_what_build_writes_reads_back_exactly(data, tmp_path, source):
+    printed = data("build", source)
+    data("build", source, "--out", "new/clean.csv")
+    assert (tmp_path / "new/clean.csv").read_text("utf-8") == printed == data("build", "new/clean")
+
+
+def test_build_never_overwrites_its_source(data, tmp_path):
+    (tmp_path / "mine.csv").write_bytes(original := b"y;z\n0,5;1\n")
+    assert "is a source" in data("build", "mine.csv", "--out", "./mine.csv", status=2)
+    assert (tmp_path / "mine.csv").read_bytes() == original
+    assert "must end in .csv" in data("build", "casares", "--out", "r.toml", status=2)
+
+
+def test_show_prints_coverage_and_moments_and_plots(data, tmp_path):
+    printed = data("show", "casares", "--columns", "E", "efp", "--plot", "data.png")
+    entry = load_dataset("casares").frame.E
+    row = next(line.split() for line in printed.splitlines() if line.split()[:1] == ["E"])
+    assert row[1:5] == ["1993Q2", "2012Q4", "79", "1"]
+    assert [float(x) for x in row[5:7]] == pytest.approx([entry.mean(), entry.std()], rel=1e-3)
+    assert "credit spread is a substitute" in printed
+    assert (tmp_path / "data.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_names_stay_text(data, tmp_path):
+    (tmp_path / "odd.csv").write_text("[bold]y,$\\oops$,a\x1b[2J\n1,2,3\n4,5,6\n", "utf-8")
+    printed = data("show", "odd.csv", "--plot", "odd.svg")
+    assert "[bold]y" in printed
+    assert "\x1b" not in printed
+
+
+def test_options_for_other_commands():
+    add_data_options(parser := argparse.ArgumentParser())
+    flags = ["--start", "2019Q1", "--end", "latest", "--missing", "2020Q2", "--missing", "2020Q3"]
+    frame = dataset_from(parser.parse_args(flags), ["dy"], "bielecki").frame
+    assert frame.index.equals(pd.period_range("2019Q1", "2022Q3", freq="Q"))
+    assert frame.dy.isna().sum() == 2
+    assert dataset_from(parser.parse_args(["--data", "casares"]), ["dy"], None).name == "casares"
+    with pytest.raises(DataError, match="give --data"):
+        dataset_from(parser.parse_args([]), ["dy"], None)
