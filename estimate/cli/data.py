@@ -3,20 +3,17 @@
 import argparse
 import sys
 import textwrap
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from estimate.cli.options import Commands
-from estimate.errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from estimate.cli.options import Commands
     from estimate.data import Dataset
 
 
-def add_commands(commands: Commands) -> None:
+def add_commands(commands: "Commands") -> None:
     parser = commands.add_parser(
         "data",
         help="list, download, build and inspect data",
@@ -45,7 +42,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
-    """Add `--data` and the options of the sample; `dataset_from` reads them."""
+    """Add `--data` and the options of the sample; `sample_from` reads the latter."""
     group = parser.add_argument_group("data")
     group.add_argument(
         "--data", metavar="FILE|RECIPE", help="a data file or a recipe (default: the model's own)"
@@ -56,24 +53,6 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
 def sample_from(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options of the sample, as `load_dataset` takes them."""
     return {name: getattr(arguments, name) for name in ("start", "end", "missing", "refresh")}
-
-
-def dataset_from(
-    arguments: argparse.Namespace,
-    columns: Sequence[str],
-    default: str | Path | None,
-    *,
-    sheet: str | None = None,
-    cells: str | None = None,
-) -> "Dataset":
-    """The data that the options ask for. `sheet` and `cells` belong to the `default` source."""
-    from estimate.data import load_dataset
-
-    if arguments.data is not None:
-        return load_dataset(arguments.data, columns, **sample_from(arguments))
-    if default is None:
-        raise DataError("the model names no data: give --data FILE or --data RECIPE.")
-    return load_dataset(default, columns, sheet=sheet, cells=cells, **sample_from(arguments))
 
 
 def _add_sample_options(group: "argparse._ActionsContainer") -> None:

@@ -1,12 +1,7 @@
-import argparse
-
-import pandas as pd
 import pytest
 
 from estimate import load_dataset
 from estimate.cli import main
-from estimate.cli.data import add_data_options, dataset_from
-from estimate.errors import DataError
 from tests.data.server import serving
 
 
@@ -73,12 +68,8 @@ def test_names_stay_text(data, tmp_path):
     assert "\x1b" not in printed
 
 
-def test_options_for_other_commands():
-    add_data_options(parser := argparse.ArgumentParser())
+def test_options_of_the_sample(data):
     flags = ["--start", "2019Q1", "--end", "latest", "--missing", "2020Q2", "--missing", "2020Q3"]
-    frame = dataset_from(parser.parse_args(flags), ["dy"], "bielecki").frame
-    assert frame.index.equals(pd.period_range("2019Q1", "2022Q3", freq="Q"))
-    assert frame.dy.isna().sum() == 2
-    assert dataset_from(parser.parse_args(["--data", "casares"]), ["dy"], None).name == "casares"
-    with pytest.raises(DataError, match="give --data"):
-        dataset_from(parser.parse_args([]), ["dy"], None)
+    rows = data("build", "bielecki", *flags).splitlines()
+    assert [rows[1][:6], rows[-1][:6]] == ["2019Q1", "2022Q3"]
+    assert [row for row in rows if "NaN" in row] == ["2020Q2,NaN,NaN", "2020Q3,NaN,NaN"]
