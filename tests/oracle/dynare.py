@@ -21,6 +21,7 @@ DYNARE = os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab")
 TIME_LIMIT = 300  # seconds a file
 STAND_INS = Path(__file__).parent / "octave"
 OUT_OF_SCOPE = ("perfect_foresight_setup", "ramsey_policy", "discretionary_policy", "osr")
+PLOTTING = ("figure", "subplot", "plot", "hold", "legend", "title", "ksdensity")
 
 
 def cached_answer(path):
@@ -43,9 +44,11 @@ def ask_dynare(path):
         folder = Path(scratch, "model")
         shutil.copytree(path.parent, folder)
         shutil.copytree(STAND_INS, folder, dirs_exist_ok=True)
+        (folder / f"{path.stem}.m").unlink(missing_ok=True)  # an old Dynare's output
         for command in OUT_OF_SCOPE:
-            text = f"function varargout = {command}(varargin)\nerror('{command}');\nend\n"
-            (folder / f"{command}.m").write_text(text, encoding="utf-8")
+            _stand_in(folder, command, f"error('{command}');")
+        for command in PLOTTING:
+            _stand_in(folder, command, "varargout = cell(1, nargout);")
         output = _run_octave(folder, path.name)
         if (folder / "answer.mat").exists():
             return _plain(loadmat(folder / "answer.mat"))
@@ -53,9 +56,14 @@ def ask_dynare(path):
     return {"error": message[2] if message else "no answer in time"}
 
 
+def _stand_in(folder, command, body):
+    text = f"function varargout = {command}(varargin)\n{body}\nend\n"
+    (folder / f"{command}.m").write_text(text, encoding="utf-8")
+
+
 def _run_octave(folder, file):
     script = (
-        "addpath(getenv('DYNARE_PATH')); dynare(getenv('MODEL_FILE'), 'nolog', 'nograph');"
+        "addpath(getenv('DYNARE_PATH')); dynare(getenv('MODEL_FILE'), 'nostrict', 'nograph');"
         "record_solution(struct());"
     )
     try:
