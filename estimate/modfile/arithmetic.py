@@ -16,6 +16,40 @@ class Unknown(Exception):
     """
 
 
+class Matrix(Unknown):
+    """No scalar, though each of its elements is one."""
+
+    def __init__(self, rows: list[list[float]], where: str) -> None:
+        super().__init__(f"the matrix from {where} is used as a whole, which needs MATLAB")
+        self.rows = rows
+
+    def element(self, subscripts: list[float], where: str) -> float:
+        """By row and column, or by one subscript that runs down the columns. They count from 1."""
+        if all(each >= 1 and each.is_integer() for each in subscripts):
+            place = [int(each) - 1 for each in subscripts]
+            if len(place) == 1:
+                place = [*divmod(place[0], len(self.rows))][::-1]
+            if len(place) == 2 and place[0] < len(self.rows) and place[1] < len(self.rows[0]):
+                return self.rows[place[0]][place[1]]
+        raise Unknown(f"the subscript at {where} is outside its matrix")
+
+
+Value = float | Unknown
+
+
+def known(value: Value) -> float:
+    if isinstance(value, Unknown):
+        raise Unknown(*value.args)
+    return value
+
+
+def attempt(compute: Callable[..., float], *arguments: object) -> Value:
+    try:
+        return compute(*arguments)
+    except Unknown as unknown:
+        return unknown
+
+
 def _divide(x: float, y: float) -> float:
     return x / y if y or not x else math.copysign(math.inf, x) * math.copysign(1.0, y)
 
@@ -87,7 +121,7 @@ def apply(function: Callable[..., float], arguments: list[float], where: str) ->
 
 
 def evaluate(
-    tree: Node, clause: Clause, look_up: Callable[[Node], float], shadowed: Callable[[str], bool]
+    tree: Node, clause: Clause, look_up: Callable[[Node], Value], shadowed: Callable[[str], bool]
 ) -> float:
     """`look_up` gives a name's value. A function that is `shadowed` has become a variable."""
 
@@ -97,7 +131,7 @@ def evaluate(
             case "number":
                 return number(first)
             case "name":
-                return look_up(first)
+                return known(look_up(first))
             case "unary":
                 operand = value(rest[0])
                 return {"+": operand, "-": -operand}.get(first, float(not operand))
@@ -108,9 +142,11 @@ def evaluate(
                     result = apply(operation, [result, value(right)], clause.at(sign))
                 return result
         where = clause.at(first)
-        if shadowed(first):
-            look_up(first)  # most often a matrix, and then it has a better reason to give
-        if shadowed(first) or node.data != "call" or first.lower() not in FUNCTIONS:
+        if shadowed(first) and node.data == "call":
+            held = look_up(first)
+            matrix = held if isinstance(held, Matrix) else Matrix([[known(held)]], where)
+            return matrix.element(list(map(value, rest)), where)
+        if node.data != "call" or first.lower() not in FUNCTIONS:
             raise Unknown(f"'{first}(...)' at {where} is MATLAB code, which is never run")
         try:
             return apply(FUNCTIONS[first.lower()], list(map(value, rest)), where)

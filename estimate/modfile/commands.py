@@ -20,6 +20,7 @@ class Commands:
 
     def stoch_simul(self, statement: Statement) -> None:
         options = Options.of(statement)
+        options.refuse_unsupported()
         self._common(statement, options, SIMULATION_READ, default_order=2)
         self.definition = replace(
             self.definition,
@@ -44,8 +45,12 @@ class Commands:
         )
         if statement:
             self._common(statement, options, ESTIMATION_READ, default_order=1)
-        self.definition = replace(self.definition, options=self._filter(options, diffuse))
-        self._check_covariances()
+        try:
+            options.refuse_unsupported()
+            self._check_covariances()
+            self.definition = replace(self.definition, options=self._filter(options, diffuse))
+        except ModelError as error:
+            self.definition = replace(self.definition, not_estimable=str(error))
 
     def _common(
         self, statement: Statement, options: Options, read: frozenset[str], default_order: int

@@ -43,15 +43,35 @@ def data_file(folder: Path | None, name: str, where: str) -> Path:
 
 
 def loaded_variables(folder: Path | None, name: str, where: str) -> str:
-    """`load name`, as one MATLAB line of assignments. What is no scalar becomes unknown."""
-    contents = _mat_file(folder, name, where)
+    """`load name`, as one MATLAB line of assignments. What is no small matrix becomes unknown."""
+    if Path(name).suffix.lower() in ("", ".mat"):
+        contents = _mat_file(folder, name, where)
+    else:
+        contents = {re.sub(r"\W", "_", Path(name).stem): _table(folder, name, where)}
     if state := {"M_", "oo_", "options_", "estim_params_"} & set(contents):
         raise ModelError(
             f"{where}: {name} holds Dynare's own {min(state)}, so loading it could change the "
             "model. Write the values as plain assignments."
         )
-    texts = {key: repr(float(x.item())) if _is_real(x, 1) else "[]" for key, x in contents.items()}
-    return "; ".join(["disp('loaded')", *(f"{key} = {text}" for key, text in texts.items())])
+    assignments = (f"{key} = {_literal(value)}" for key, value in contents.items())
+    return "; ".join(["disp('loaded')", *assignments])
+
+
+def _literal(array: Any) -> str:
+    if not _is_real(array) or array.ndim != 2 or array.size > limits.MATRIX_SIZE:
+        return "[]"
+    return f"[{'; '.join(' '.join(map(repr, row)) for row in array.astype(float).tolist())}]"
+
+
+def _table(folder: Path | None, name: str, where: str) -> np.ndarray:
+    lines = read_text(_existing(folder, name, where), where).splitlines()
+    rows = (
+        re.split(r"[%#]", line)[0].replace(",", " ").replace(";", " ").split() for line in lines
+    )
+    try:
+        return np.array([list(map(float, row)) for row in rows if row])
+    except ValueError:
+        raise ModelError(f"{where}: {name} must be a table of numbers.") from None
 
 
 def saved_values(folder: Path | None, name: str, symbols: Symbols, where: str) -> str:
@@ -72,7 +92,7 @@ def saved_values(folder: Path | None, name: str, symbols: Symbols, where: str) -
 def saved_mode(folder: Path, name: str, estimated: EstimatedParameters, where: str) -> str:
     """A mode_file, as an estimated_params_init block."""
     contents = _mat_file(folder, name, where)
-    if not _is_real(contents.get("xparam1"), None):
+    if not _is_real(contents.get("xparam1")):
         raise ModelError(f"{where}: {name} is no mode file: it lacks the vector xparam1.")
     mode = contents["xparam1"].ravel().tolist()
     order = sorted(estimated.entries, key=estimated.dynare_rank)
@@ -105,8 +125,8 @@ def _mat_file(folder: Path | None, name: str, where: str) -> dict[str, Any]:
 
     path = _existing(folder, name if Path(name).suffix else f"{name}.mat", where)
     try:
-        sizes = {key: 8 * math.prod(shape) for key, shape, _ in whosmat(path)}
-        small = [key for key, size in sizes.items() if size <= limits.MAT_ARRAY_BYTES]
+        sizes = {key: math.prod(shape) for key, shape, _ in whosmat(path)}
+        small = [key for key, size in sizes.items() if size <= limits.MATRIX_SIZE]
         contents = loadmat(path, variable_names=small)
     except Exception:  # SciPy raises errors of many kinds on a file of another format
         raise ModelError(
@@ -115,7 +135,5 @@ def _mat_file(folder: Path | None, name: str, where: str) -> dict[str, Any]:
     return {key: contents.get(key) for key in sizes if re.fullmatch(r"[A-Za-z]\w*", key, re.ASCII)}
 
 
-def _is_real(array: object, size: int | None) -> bool:
-    return (
-        isinstance(array, np.ndarray) and array.dtype.kind in "fiub" and size in (None, array.size)
-    )
+def _is_real(array: object) -> bool:
+    return isinstance(array, np.ndarray) and array.dtype.kind in "fiub"

@@ -2,9 +2,9 @@
 
 FILE_BYTES = 2_000_000  # of one file, and characters of the text after macro expansion
 MACRO_STEPS = 500_000  # lines written, passes of loops and operations
-MACRO_NESTING = 40  # directives and included files inside one another
+NESTING = 40  # directives and included files inside one another, and MATLAB blocks
 MACRO_DEPTH = 200  # operations and function calls inside one another
 FORMULA_DEPTH = 100  # likewise in a formula, with its model-local variables written out
-FORMULA_SIZE = 200_000  # operations in such a formula
+FORMULA_SIZE = 5_000_000  # operations in such a formula
 LEAD = 1000  # periods ahead or back
-MAT_ARRAY_BYTES = 1_000_000  # a larger array in a MAT-file is left unread
+MATRIX_SIZE = 5000  # a larger matrix in a file that `load` names is left unread

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from estimate.errors import ModelError, suggestion
-from estimate.modfile import arithmetic, keywords
-from estimate.modfile.arithmetic import Unknown
+from estimate.modfile import arithmetic, keywords, limits
+from estimate.modfile.arithmetic import Unknown, Value
 from estimate.modfile.options import ESTIMATION_READ, ESTIMATION_REFUSED
 from estimate.modfile.statements import Clause
 from estimate.modfile.symbols import Kind
 from estimate.modfile.text import find_file
-from estimate.modfile.workspace import Value, Workspace, attempt
+from estimate.modfile.workspace import Workspace, not_run
 
 HARMLESS = keywords.words("""
     disp display fprintf sprintf printf puts fdisp warning skipline dyntable format more diary echo
@@ -54,7 +54,6 @@ class _Region:
 class Matlab:
     def __init__(self, workspace: Workspace, folder: Path | None) -> None:
         self.passed_over: list[str] = []  # places
-        self.notices: list[str] = []
         self.returned = False
         self._workspace, self._folder = workspace, folder
         self._regions: list[_Region] = []
@@ -90,12 +89,16 @@ class Matlab:
             self._set_parameter(call, clause)
         elif equals := _EQUALS.search(_outermost(code)):
             self._check_calls(code[equals.end() :], clause)
-            self._assign(code[: equals.start()].strip(), clause.after(equals.end()))
+            self._assign(code[: equals.start()].strip(), clause.part(equals.end()))
         else:
             self._command(word, clause, code)
 
     def _control(self, word: str, clause: Clause, code: str) -> None:
-        rest = clause.after(len(word))
+        rest = clause.part(len(word))
+        if word in _OPENERS and len(self._regions) >= limits.NESTING:
+            raise ModelError(
+                f"{clause.where}: blocks are nested more than {limits.NESTING} deep, the limit."
+            )
         if word in _OPENERS:
             self._regions.append(_Region(word, clause.where, None, False))
         elif not self._regions:
@@ -104,22 +107,22 @@ class Matlab:
             self._regions.pop()
         elif word in ("if", "elseif", "else"):
             self._branch(self._regions[-1], None if word == "else" else rest)
-        if word in ("else", "try", "otherwise", *_CLOSERS) and rest.text.strip():
-            if _NAME.findall(code)[1:2] != [word]:
-                self.read(rest.after(len(rest.text) - len(rest.text.lstrip())))
-                return
-            raise ModelError(f"{clause.where}: syntax error: '{word}' is repeated.")
-        if not self.skipping:  # a loop's variable, or a body on the same line as its header
+        if word in ("else", "try", "otherwise", *_CLOSERS) and rest.text:
+            if rest.text.split(maxsplit=1)[0] in ("else", "try", "otherwise", *_CLOSERS):
+                raise ModelError(f"{clause.where}: syntax error: a ';' is missing after '{word}'.")
+            self.read(rest)
+        elif not self.skipping:  # a loop's variable, or a body on the same line as its header
             self._check_calls(code, clause)
             for before in _EQUALS.split(code)[:-1]:
                 target = re.search(r"(\[[^\[]*|[\w.]*(\([^(]*\))?)\s*$", before[-200:])
-                self._assign(target[0].strip() if target else "", rest)
+                self._assign(f"[{target[0] if target else ''}]", rest)
 
     def _branch(self, region: _Region, condition: Clause | None) -> None:
-        test = 1.0 if condition is None else attempt(self._workspace.matlab_value, condition)
+        test = 1.0 if condition is None else self._workspace.matlab_value(condition)
+        in_loop = any(outer.runs is None for outer in self._regions[:-1])
         if region.decided:
             region.runs = False
-        elif region.decided is None or isinstance(test, Unknown):
+        elif in_loop or region.decided is None or isinstance(test, Unknown):
             region.runs = region.decided = None
         else:
             region.runs = region.decided = bool(test)
@@ -131,11 +134,10 @@ class Matlab:
                 f"{clause.where}: '{name}' is not a parameter.{suggestion(name, kinds)}"
             )
         self._check_calls(call[3], clause)
-        formula = Clause(call[3], clause.source, clause.offset + call.start(3))
-        self._workspace.set_parameter(name, self._value(formula))
+        self._workspace.set_parameter(name, self._value(clause.part(*call.span(3))))
 
     def _value(self, formula: Clause) -> Value:
-        return self.doubt or attempt(self._workspace.matlab_value, formula)
+        return self.doubt or self._workspace.matlab_value(formula)
 
     def _assign(self, target: str, formula: Clause) -> None:
         workspace, where = self._workspace, formula.where
@@ -144,23 +146,15 @@ class Matlab:
             option = field.partition(".")[0]
             decisive = name == "options_" and (not option or option in _DECISIVE_OPTIONS)
             if decisive or _MODEL_STATE.match(part):
-                raise _refusal(where, f"MATLAB code assigns to {part}")
-            unknown = Unknown(f"{where} is MATLAB code, which is never run")
-            value = workspace.matlab[name] = self._value(formula) if target == name else unknown
-            if isinstance(value, Unknown):
+                raise _refusal(where, f"this line assigns to {part}")
+            value = self._value(formula) if target == part else not_run(where)
+            workspace.set_matlab(part, value, where)
+            if type(value) is Unknown or name == "options_":
                 self.passed_over.append(where)
-            elif workspace.symbols.kinds.get(name) == Kind.PARAMETER:
-                self._note_shadow(name, value, where)
-
-    def _note_shadow(self, name: str, value: float, where: str) -> None:
-        if self._workspace.parameters.get(name, value) != value:
-            self.notices.append(
-                f"{where}: as in Dynare, this leaves the parameter '{name}' unchanged, since it "
-                "is part of a MATLAB line. To set the parameter, give it a line of its own."
-            )
 
     def _command(self, word: str, clause: Clause, code: str) -> None:
-        self._check_calls(code, clause)
+        if not (word in HARMLESS and re.match(r"\w+\s+[\w-]", code)):  # as in `save results`
+            self._check_calls(code, clause)
         workspace = self._workspace
         if word in ("return", "exit", "quit") and not self.doubt:
             self.returned = True
@@ -188,7 +182,7 @@ class Matlab:
             if name in workspace.matlab or name in workspace.symbols.kinds or name in HARMLESS:
                 continue
             if name in _MUTATORS:
-                raise _refusal(clause.where, f"MATLAB code calls {name}")
+                raise _refusal(clause.where, f"this line calls {name}")
             if self._folder and (path := find_file(self._folder, f"{name}.m")):
                 raise _refusal(clause.where, f"{path.name} is an external MATLAB function")
 
@@ -204,6 +198,6 @@ def _outermost(code: str) -> str:
 
 def _refusal(where: str, what: str, hint: str = "") -> ModelError:
     return ModelError(
-        f"{where}: {what}.{hint} MATLAB code is never run, and this line could change the model. "
-        "Remove it, or write its result as plain assignments."
+        f"{where}: {what}.{hint} This could change the model, and MATLAB code is never run. "
+        "Remove the line, or write its result as plain assignments."
     )

@@ -78,14 +78,16 @@ class Options:
         return name in self.texts
 
     def ignored(self, read: frozenset[str]) -> list[str]:
-        """The options that deserve a notice. Raises on those that are refused or unknown."""
-        known = sorted(read | QUIET | IGNORED)
+        """The options that deserve a notice. Raises on one that is unknown."""
+        known = sorted(read | QUIET | IGNORED | ESTIMATION_REFUSED)
         for name in self.texts:
-            if name in ESTIMATION_REFUSED:
-                raise ModelError(f"{self.where}: the option {name} is not supported.")
             if name not in known:
                 raise ModelError(f"{self.where}: unknown option '{name}'.{suggestion(name, known)}")
-        return [name for name in self.texts if name not in read | QUIET]
+        return [name for name in self.texts if name in IGNORED - read]
+
+    def refuse_unsupported(self) -> None:
+        for name in sorted(ESTIMATION_REFUSED.intersection(self.texts)):
+            raise ModelError(f"{self.where}: the option {name} is not supported.")
 
     def text(self, name: str) -> str | None:
         text = self.texts.get(name)

@@ -36,21 +36,22 @@ def read_definition(source: Source, name: str, folder: Path | None) -> tuple[Def
     remaining = iter(statements)
     first = _follow_to(("stoch_simul", "estimation"), remaining, script)
     calibration, later = script.calibration(), list(remaining)
+    notices = _shadows(script)
     if first is None:
         script.matlab.check_closed()
-    elif first.keyword == "stoch_simul":
+    if first is None or first.keyword == "estimation":
+        commands.estimation(first)
+    else:
         commands.stoch_simul(first)
-    solved = commands.definition
-    try:
-        calibration = _read_estimation(first, later, calibration, commands)
-    except ModelError as error:
-        commands.definition = replace(commands.definition, not_estimable=str(error))
-    if first and first.keyword == "stoch_simul":
-        commands.definition = replace(commands.definition, loglinear=solved.loglinear)
+        solved = commands.definition
+        try:
+            calibration = _read_on(first, later, calibration, commands)
+        except ModelError as error:
+            commands.definition = replace(solved, not_estimable=str(error))
     definition = _with_values(commands.definition, calibration, script, first)
     definition = replace(definition, source=_inlined(source.text, script.inlined))
-    notices = [*script.matlab.notices, *script.estimated.notices, *commands.notices]
-    return definition, [*_skipped(script, first, later), *dict.fromkeys(notices)]
+    notices += [*_skipped(script, first, later), *script.estimated.notices, *commands.notices]
+    return definition, list(dict.fromkeys(notices))
 
 
 def _declaring(source: Source, symbols: Symbols) -> Iterator[Statement]:
@@ -76,14 +77,11 @@ def _follow_to(
     return None
 
 
-def _read_estimation(
-    first: Statement | None, later: list[Statement], calibration: Calibration, commands: Commands
+def _read_on(
+    first: Statement, later: list[Statement], calibration: Calibration, commands: Commands
 ) -> Calibration:
     """Read the first estimation, which must find the model as the first stoch_simul did."""
     script = commands.script
-    if first is None or first.keyword == "estimation":
-        commands.estimation(first)
-        return calibration
     wanted = (*keywords.ESTIMATION_INPUTS, "estimation")
     last = max((i for i, each in enumerate(later) if each.keyword in wanted), default=-1)
     if last >= 0:
@@ -101,7 +99,7 @@ def _read_estimation(
         | {pair: x for pair, x in now.correlations.items() if pair[0] in observed},
     )
     changed = _changes(calibration, now, commands)
-    changed += ["loglinear"] * (loglinear != commands.definition.loglinear)
+    changed += ["loglinear"] * (loglinear != (commands.definition.loglinear or script.loglinear))
     if changed:
         raise ModelError(
             f"{estimation.where}: the model is taken as it stands at the stoch_simul at "
@@ -177,6 +175,17 @@ def _inlined(text: str, replacements: list[tuple[int, int, str]]) -> str:
     for start, stop, new in sorted(replacements, reverse=True):
         text = text[:start] + new + text[stop:]
     return text
+
+
+def _shadows(script: Script) -> list[str]:
+    if not (shadowed := script.workspace.shadowed):
+        return []
+    names = ", ".join(list(shadowed)[:5]) + " and others" * (len(shadowed) > 5)
+    return [
+        f"{next(iter(shadowed.values()))}: as in Dynare, MATLAB code that assigns to {names} "
+        "does not set the model's parameter. Start a line with the assignment, or use "
+        "set_param_value."
+    ]
 
 
 def _skipped(script: Script, first: Statement | None, later: list[Statement]) -> list[str]:

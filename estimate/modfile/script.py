@@ -8,7 +8,7 @@ from estimate.errors import ModelError
 from estimate.model.definition import correlation_name, stderr_name
 from estimate.model.expressions import Expression
 from estimate.modfile import companions, keywords
-from estimate.modfile.arithmetic import Unknown
+from estimate.modfile.arithmetic import Unknown, Value, attempt
 from estimate.modfile.estimated import EstimatedParameters
 from estimate.modfile.formulas import FormulaBuilder
 from estimate.modfile.matlab import Matlab
@@ -18,7 +18,7 @@ from estimate.modfile.statements import ASSIGNMENT, MATLAB, Clause, Statement, s
 from estimate.modfile.structure import Structure
 from estimate.modfile.symbols import Kind, Symbols
 from estimate.modfile.text import Line, Source
-from estimate.modfile.workspace import Value, Workspace, attempt
+from estimate.modfile.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Script:
         self.observation_trends: dict[str, Expression] = {}
         self.check_steady_state = True
         self.unit_roots = False
+        self.loglinear = False  # an option of stoch_simul that lasts
         self.assigned_at: dict[str, str] = {}
         self.inlined: list[tuple[int, int, str]] = []  # stretches of the source, and new text
         self._steady_state_lines = structure.steady_state_lines
@@ -126,7 +127,7 @@ class Script:
         name, formula = clause.parse("assignment").children
         value = self.matlab.doubt or attempt(self.workspace.value, formula, clause)
         if self.symbols.kinds[name] != Kind.PARAMETER:  # old files keep scratch values so
-            self.workspace.matlab[str(name)] = value
+            self.workspace.set_matlab(str(name), value, clause.where)
             return
         if isinstance(value, float) and math.isnan(value):
             value = Unknown(f"the formula at {clause.where} gives NaN")
@@ -146,8 +147,9 @@ class Script:
 
     def _steady(self, statement: Statement) -> None:
         self.symbols.listed(statement)
+        options = Options.of(statement)
+        self.loglinear |= "loglinear" in options
         if statement.keyword == "steady":
-            options = Options.of(statement)
             self.check_steady_state &= "nocheck" not in options
             for name, value, where in self._homotopy if options.flag("homotopy_mode") else ():
                 if self.symbols.kinds[name] == Kind.PARAMETER:

@@ -44,7 +44,7 @@ class Shocks:
     def read_matrix(self, statement: Statement) -> None:
         """Sigma_e = [...], the old way: the upper or the lower triangle."""
         head, names = statement.head, [each.name for each in self._workspace.symbols.of(Kind.SHOCK)]
-        rows = [list(_cells(head, row)) for row in re.finditer(r"[^\[\];=]*[^\s\[\];=]", head.text)]
+        rows = head.matrix(row_ends=";")
         lengths, size = list(map(len, rows)), len(names)
         if lengths not in (lower := list(range(1, size + 1)), lower[::-1]):
             raise ModelError(
@@ -108,7 +108,7 @@ class Shocks:
                     continue  # a deterministic path, which stoch_simul and estimation ignore
                 if word != "stderr" or second:
                     raise _misshapen(clause)
-                clause = clause.after(len(word))
+                clause = clause.part(len(word))
                 formula = clause.parse("expression")
             names = [self.subject(token, subject) for token in (first, second) if token]
             yield word, names, self._workspace.number(formula, clause), clause.where
@@ -120,17 +120,6 @@ def ordered(symbols: Symbols, first: str, second: str, *, where: str) -> Pair:
         raise ModelError(f"{where}: a correlation needs two shocks, or two observables.")
     names = list(symbols.kinds)
     return (first, second) if names.index(first) < names.index(second) else (second, first)
-
-
-def _cells(head: Clause, row: re.Match[str]) -> Iterator[Clause]:
-    """Commas and spaces part the cells, except inside parentheses."""
-    depth, start = 0, row.start()
-    for position, character in enumerate(f"{row[0]} ", start):
-        depth += (character == "(") - (character == ")")
-        if not depth and (character == "," or character.isspace()):
-            if position > start:
-                yield Clause(head.text[start:position], head.source, head.offset + start)
-            start = position + 1
 
 
 def _misshapen(clause: Clause) -> ModelError:

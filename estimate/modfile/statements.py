@@ -21,7 +21,8 @@ _RULES = "declarations command assignment equation shock estimated group trend e
 _GRAMMAR = Grammar("grammar.lark", tuple(_RULES.split()))
 _COMMENT = r"(?://|%)[^\n]*|/\*.*?\*/"
 _GAP = re.compile(rf"(?:[\s;]+|{_COMMENT})*+", re.DOTALL)
-_START = re.compile(r"([A-Za-z_][A-Za-z0-9_]*)(\s*=(?!=))?")
+_START = re.compile(rf"([A-Za-z_]\w*)((?:\s|{_COMMENT})*+=(?!=))?", re.DOTALL | re.ASCII)
+_STRAY_END = re.compile(r"""'[^']*'|"[^"]*"|(?P<end>\bend\b)""", re.IGNORECASE)
 _DYNARE_PIECE = re.compile(
     rf"""(?P<comment>{_COMMENT})|/\*|'[^']*'|"[^"\n]*"|\$[^$]*\$|[^;'"$/%]+|.""", re.DOTALL
 )
@@ -49,8 +50,25 @@ class Clause:
         """The file and line of a token of this clause."""
         return self.source.where(self.offset + token.start_pos)
 
-    def after(self, length: int) -> "Clause":
-        return Clause(self.text[length:], self.source, self.offset + length)
+    def part(self, start: int, stop: int | None = None) -> "Clause":
+        """A slice, without the spaces around it."""
+        text = self.text[start:stop]
+        return Clause(
+            text.strip(), self.source, self.offset + start + len(text) - len(text.lstrip())
+        )
+
+    def matrix(self, row_ends: str) -> list[list["Clause"]]:
+        """The cells of [a, b c; ...], by row. Commas and spaces part them, outside parentheses."""
+        rows: list[list[Clause]] = [[]]
+        depth, start = 0, self.text.find("[") + 1
+        for position, mark in enumerate(self.text[start : self.text.rfind("]") + 1], start):
+            depth += (mark == "(") - (mark == ")")
+            if not depth and (mark in ",;]" or mark.isspace()):
+                if position > start:
+                    rows[-1].append(self.part(start, position))
+                rows += [[]] if mark in row_ends else []
+                start = position + 1
+        return [row for row in rows if row]
 
     def parse(self, rule: str, *, matlab: bool = False) -> Node:
         tree = _GRAMMAR.parse(self.text, rule, lambda at: self.source.where(self.offset + at))
@@ -77,7 +95,7 @@ class Statement:
 
     @property
     def where(self) -> str:
-        return self.head.where
+        return self.head.source.where(self.span[0])
 
 
 def split(source: Source, declared: Container[str]) -> Iterator[Statement]:
@@ -112,15 +130,13 @@ def _keyword_statement(source: Source, keyword: str, start: int) -> Statement:
         if (position := _skip(source.text, position)) == len(source.text):
             raise ModelError(f"{head.where}: the {keyword} block has no 'end;'.")
         clause, position = _clause(source, position)
-        words = clause.text.lower().split()
-        if words == ["end"]:
+        if clause.text.lower().split() == ["end"]:
             break
-        if "end" in words:
-            where = source.where(clause.offset + clause.text.lower().rindex("end"))
-            side = "after" if words[0] == "end" else "before"
+        for stray in (word for word in _STRAY_END.finditer(clause.text) if word["end"]):
+            where, side = clause.part(stray.start()).where, "before" if stray.start() else "after"
             raise ModelError(f"{where}: syntax error: a ';' is missing {side} 'end'.")
         body.append(clause)
-    return Statement(keyword, head.after(len(keyword)), (start, position), tuple(body))
+    return Statement(keyword, head.part(len(keyword)), (start, position), tuple(body))
 
 
 def _clause(source: Source, start: int) -> tuple[Clause, int]:
@@ -138,7 +154,8 @@ def _clause(source: Source, start: int) -> tuple[Clause, int]:
 def _blanked(piece: re.Match[str], source: Source) -> str:
     if piece[0] == "/*":
         raise ModelError(f"{source.where(piece.start())}: this comment has no closing '*/'.")
-    return re.sub(r"[^\n]", " ", piece[0]) if piece["comment"] else piece[0]
+    blank = r"(?s)." if piece[0].startswith("...") else r"[^\n]"  # a continuation joins two lines
+    return re.sub(blank, " ", piece[0]) if piece["comment"] else piece[0]
 
 
 def _verbatim(source: Source, start: int) -> Generator[Statement, None, int]:
@@ -173,5 +190,5 @@ def _matlab_line(source: Source, start: int, stop: int) -> Generator[Statement, 
 
 def _matlab_statement(text: str, source: Source, start: int) -> Iterator[Statement]:
     if text.strip():
-        clause = Clause(text.rstrip(), source, start).after(len(text) - len(text.lstrip()))
+        clause = Clause(text, source, start).part(0)
         yield Statement(MATLAB, clause, (clause.offset, clause.offset + len(clause.text)))

@@ -1,22 +1,18 @@
 """The numbers that a file has assigned so far."""
 
 import math
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Iterable
 
 from estimate.errors import ModelError
-from estimate.modfile.arithmetic import CONSTANTS, Unknown, evaluate
+from estimate.modfile.arithmetic import CONSTANTS, Matrix, Unknown, Value, attempt, evaluate
 from estimate.modfile.statements import Clause
 from estimate.modfile.symbols import Kind, Symbols, undeclared
 from estimate.modfile.syntax import Node
 
-Value = float | Unknown
 
-
-def attempt(compute: Callable[..., float], *arguments: object) -> Value:
-    try:
-        return compute(*arguments)
-    except Unknown as unknown:
-        return unknown
+def not_run(where: str) -> Unknown:
+    return Unknown(f"it depends on the MATLAB code at {where}, which is never run")
 
 
 class Workspace:
@@ -30,10 +26,23 @@ class Workspace:
         self.parameters: dict[str, Value] = {}
         self.matlab: dict[str, Value] = {}
         self.initval: dict[str, tuple[float, str]] = {}  # each value with its line
+        self.shadowed: dict[str, str] = {}  # parameters whose name MATLAB code assigned, and where
         self._levels: dict[str, Value] = {}  # of variables: initval, then the steady state
 
     def set_parameter(self, name: str, value: Value) -> None:
         self.parameters[name] = self.matlab[name] = value
+        self.shadowed.pop(name, None)
+
+    def set_matlab(self, name: str, value: Value, where: str) -> None:
+        """`name` may be a field of a structure, as in `p.alpha`."""
+        if "." in name or isinstance(self.matlab.get(name), Unknown):
+            for field in [key for key in self.matlab if key.startswith(f"{name}.")]:
+                del self.matlab[field]
+        if "." in name:
+            self.matlab[name.partition(".")[0]] = not_run(where)
+        self.matlab[name] = value
+        if self.symbols.kinds.get(name) == Kind.PARAMETER and self.parameters.get(name) != value:
+            self.shadowed[name] = where
 
     def set_initial(self, name: str, value: float, where: str) -> None:
         if self.symbols.kinds[name] == Kind.CONSTANT:
@@ -53,17 +62,30 @@ class Workspace:
         except Unknown as unknown:
             raise ModelError(f"{clause.where}: this cannot be computed: {unknown}.") from None
 
-    def matlab_value(self, clause: Clause) -> float:
-        """Text that may be any MATLAB expression. Raises Unknown."""
-        not_run = Unknown(f"{clause.where} is MATLAB code, which is never run")
+    def matlab_value(self, clause: Clause) -> Value:
+        """Text that may be any MATLAB expression."""
+        if clause.text in self.matlab and isinstance(self.matlab[clause.text], Matrix):
+            return self.matlab[clause.text]
+        if not re.fullmatch(r"\[[^\[\]]*\]'?", clause.text):
+            return attempt(self._matlab_scalar, clause)
+        try:
+            rows = [list(map(self._matlab_scalar, row)) for row in clause.matrix(row_ends=";\n")]
+        except Unknown as unknown:
+            return unknown
+        if len(set(map(len, rows))) != 1:
+            return not_run(clause.where)
+        if clause.text.endswith("'"):
+            rows = list(map(list, zip(*rows, strict=True)))
+        return rows[0][0] if len(rows) == len(rows[0]) == 1 else Matrix(rows, clause.where)
 
-        def look_up(name: Node) -> float:
-            return _known(self.matlab.get(name, CONSTANTS.get(name, not_run)))
+    def _matlab_scalar(self, clause: Clause) -> float:
+        def look_up(name: Node) -> Value:
+            return self.matlab.get(name, CONSTANTS.get(name, not_run(clause.where)))
 
         try:
             tree = clause.parse("expression", matlab=True)
         except ModelError:
-            raise not_run from None
+            raise not_run(clause.where) from None
         return evaluate(tree, clause, look_up, self.matlab.__contains__)
 
     def reach_steady_state(self, lines: Iterable[tuple[Node, Clause]], where: str) -> None:
@@ -80,11 +102,11 @@ class Workspace:
                 self.parameters[name] = results[name]
 
     def _evaluate(self, tree: Node, clause: Clause, own: dict[str, Value]) -> float:
-        def look_up(name: Node) -> float:
-            return _known(own[name] if name in own else self._look_up(name, clause))
+        def look_up(name: Node) -> Value:
+            return own[name] if name in own else self._look_up(name, clause)
 
         def shadowed(name: str) -> bool:
-            return name in self.matlab or name in self.symbols.kinds
+            return name in self.matlab and name not in self.symbols.kinds
 
         return evaluate(tree, clause, look_up, shadowed)
 
@@ -97,11 +119,5 @@ class Workspace:
         if name in self.matlab or name in CONSTANTS:
             return self.matlab.get(name, CONSTANTS.get(name, math.nan))
         if "." in name:
-            return Unknown(f"'{name}' at {where} is MATLAB code, which is never run")
+            return not_run(where)
         raise undeclared(name, clause, [*self.symbols.kinds, *self.matlab])
-
-
-def _known(value: Value) -> float:
-    if isinstance(value, Unknown):
-        raise Unknown(*value.args)
-    return value

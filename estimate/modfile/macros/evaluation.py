@@ -20,6 +20,8 @@ class Evaluator:
         self.functions: dict[str, tuple[list[str], Node]] = {}
         self.read: set[str] = set()  # the variables that were looked up
         self.where = ""  # the line being expanded
+        self.notices: list[str] = []
+        self._bracketed: dict[int, Value] = {}  # the arrays written [a:b], by identity
         self._steps = 0.0
         self._depth = 0
 
@@ -65,6 +67,9 @@ class Evaluator:
         parts = target.children if target.data == "tuple" else [target]
         if not isinstance(array, list) or any(part.data != "name" for part in parts):
             raise ModelError(f"{where}: write a loop as 'for name in array'.")
+        if id(array) in self._bracketed:
+            array = array[0]
+            self.notices.append(f"{where}: [a:b] is read as the range a:b, as up to Dynare 4.5.")
         for item in array:
             self.where = where
             self.spend()
@@ -110,17 +115,23 @@ class Evaluator:
             + (suggestion(name, self.variables) or f" Use @#define, or -D {name}=VALUE.")
         )
 
+    def _each(self, *nodes: Node) -> list[Value]:
+        return [self(node) for node in nodes]
+
     def _array(self, *items: Node) -> Value:
-        return [self(item) for item in items]
+        array = self._each(*items)
+        if [item.data for item in items] == ["range"]:
+            self._bracketed[id(array)] = array
+        return array
 
     def _tuple(self, *items: Node) -> Value:
-        return tuple(self._array(*items))
+        return tuple(self._each(*items))
 
     def _range(self, *bounds: Node) -> Value:
-        return values.span(*self._array(*bounds))
+        return values.span(*self._each(*bounds))
 
     def _index(self, name: str, *subscripts: Node) -> Value:
-        return values.index(self._name(name), self._array(*subscripts))
+        return values.index(self._name(name), self._each(*subscripts))
 
     def _either(self, left: Node, right: Node) -> Value:
         return self.holds(left) or self.holds(right)
@@ -154,7 +165,7 @@ class Evaluator:
 
     def _call(self, name: str, *arguments: Node) -> Value:
         if name in self.functions:
-            return self._apply(name, self._array(*arguments))
+            return self._apply(name, self._each(*arguments))
         if name.lower() == "defined" and [node.data for node in arguments] == ["name"]:
             return self.is_defined(arguments[0].children[0])
         if name.lower() not in values.FUNCTIONS:
@@ -163,7 +174,7 @@ class Evaluator:
                 f"{self.where}: the macro function '{name}' is not defined."
                 f"{suggestion(name, known)}"
             )
-        given = self._array(*arguments)
+        given = self._each(*arguments)
         try:
             return values.FUNCTIONS[name.lower()](*given)
         except (TypeError, ValueError):

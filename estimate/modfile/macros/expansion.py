@@ -35,7 +35,7 @@ class _Expansion:
     def __init__(self, folder: Path | None) -> None:
         self.macros = Evaluator()
         self.lines: list[Line] = []
-        self.notices: list[str] = []
+        self.notices = self.macros.notices
         self._parse = cache(self.macros.parse)
         self._folders = [] if folder is None else [folder]
         self._including: list[Path] = []
@@ -75,9 +75,9 @@ class _Expansion:
         for item in items:
             self.macros.where = item.where
             self.macros.spend()
-            if depth > limits.MACRO_NESTING:
+            if depth > limits.NESTING:
                 raise ModelError(
-                    f"{item.where}: directives are nested more than {limits.MACRO_NESTING} deep, "
+                    f"{item.where}: directives are nested more than {limits.NESTING} deep, "
                     "the limit."
                 )
             if isinstance(item, Line):
