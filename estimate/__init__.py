@@ -21,6 +21,7 @@ _HOMES = {
     "check": "analysis.check",
     "calibrate": "analysis.calibration",
     "load_model": "modfile",
+    "write_report": "report.document",
     "moments": "analysis.moments",
     "second_order": "model.second_order",
     "open_run": "runs.run",

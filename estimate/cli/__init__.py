@@ -22,6 +22,7 @@ COMMANDS: tuple[str, ...] = (
     "run",
     "check",
     "status",
+    "report",
     "data",
     "replicate",
 )

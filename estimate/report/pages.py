@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import os
 from functools import cache
 from pathlib import Path
 
@@ -10,8 +9,8 @@ import jinja2
 from markupsafe import Markup
 
 import estimate
-from estimate.errors import RunError
 from estimate.report.tables import number
+from estimate.runs.files import write_whole
 
 _HERE = Path(__file__).parent
 
@@ -19,15 +18,7 @@ _HERE = Path(__file__).parent
 def write_page(path: Path, template: str, **context: object) -> Path:
     """Render a template. The file is written whole and renamed, so a reader never sees half."""
     html = _templates().get_template(template).render(context)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_text(html, encoding="utf-8", errors="replace", newline="\n")
-        draft.replace(path)
-    except OSError as error:
-        raise RunError(f"Cannot write {path}: {error.strerror}.") from error
-    finally:
-        if draft.exists():
-            draft.unlink()
+    write_whole(path, html.encode(errors="replace"))
     return path
 
 

@@ -11,6 +11,7 @@ PAPER = "#c2570c"
 PRIOR = "#9aa3ad"
 GOOD = "#1a7354"
 BAD = "#b3261e"
+UNEXPLAINED = "#c9ced4"
 RECESSION = "#eceef0"
 
 # Paul Tol's "muted" scheme with an orange from his "vibrant" one, then his "light" scheme:

@@ -8,14 +8,13 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from estimate.report.escaping import for_csv, for_latex
+from estimate.report.escaping import for_csv
+from estimate.report.latex import typeset
 from estimate.report.symbols import Symbol
 
 MISSING = "–"
-_ROWS_ON_A_PAGE = 40
-_LONG_TEXT = 36  # characters: a column with a longer cell wraps in LaTeX
 
 
 def number(value: float | None, format: str = "") -> str:
@@ -36,15 +35,25 @@ def _three_digits(value: float) -> str:
     return f",.{max(0, 2 - math.floor(math.log10(size)))}f" if 1e-4 <= size < 1e7 else ".2e"
 
 
+class Interval(NamedTuple):
+    """A cell that holds two ends and, set above them, perhaps a point estimate."""
+
+    low: float
+    high: float
+    point: float | None = None
+
+
 @dataclass(frozen=True)
 class Column:
     title: str
-    values: Sequence[Any]  # strings, or numbers with None or NaN for a gap
+    values: Sequence[Any]  # strings, Intervals, or numbers with None or NaN for a gap
     _: KW_ONLY
     group: str = ""  # a heading shared with neighbouring columns
     format: str = ""
     code: bool = False
+    strong: bool = False
     marks: Sequence[str] = ()  # "good", "warn", "bad" or "" for each row
+    shades: Sequence[float] = ()  # from 0 to 1 for each row: how deep a tint the page gives it
     symbols: Sequence[Symbol | None] = ()  # shown in place of the text, except in CSV
 
     @cached_property
@@ -52,8 +61,26 @@ class Column:
         return not any(isinstance(value, str) for value in self.values)
 
     @cached_property
-    def texts(self) -> list[str]:
-        return [v if isinstance(v, str) else number(v, self.format) for v in self.values]
+    def lines(self) -> list[tuple[str, str]]:
+        """Each cell's text, and the smaller text under it."""
+        return [self._lines(value) for value in self.values]
+
+    def _lines(self, value: Any) -> tuple[str, str]:
+        if not isinstance(value, Interval):
+            return value if isinstance(value, str) else number(value, self.format), ""
+        low, high, point = (number(each, self.format) for each in value)
+        if low == high == MISSING:
+            return point, ""
+        return (f"[{low}, {high}]", "") if value.point is None else (point, f"[{low}, {high}]")
+
+    def fields(self) -> list[list[object]]:
+        """For CSV: one field or, for intervals, several; each is a heading and then the values."""
+        title, values = f"{self.group} {self.title}".strip(), self.values
+        if not any(isinstance(value, Interval) for value in values):
+            return [[title, *values]]
+        low, high, point = zip(*values, strict=True)
+        ends: list[list[object]] = [[f"{title} lower", *low], [f"{title} upper", *high]]
+        return ends if point[0] is None else [[title, *point], *ends]
 
 
 @dataclass(frozen=True)
@@ -79,69 +106,22 @@ class Table:
 
     def csv(self) -> str:
         """Numbers are at full precision, and a gap is an empty cell."""
+        fields = [map(_csv_cell, field) for column in self.columns for field in column.fields()]
         text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(for_csv(f"{c.group} {c.title}".strip()) for c in self.columns)
-        writer.writerows(zip(*(map(_csv_cell, c.values) for c in self.columns), strict=True))
+        csv.writer(text).writerows(zip(*fields, strict=True))
         return text.getvalue()
 
     def latex(self) -> str:
-        """A booktabs table to `\\input`; a longtable if it would not fit on a page."""
-        layout = "@{}" + "".join(map(_alignment, self.columns)) + "@{}"
-        caption = rf"\caption{{{for_latex(self.title)}}}\label{{tab:{self.name}}}"
-        head = [r"\toprule", *self._latex_groups(), self._latex_titles(), r"\midrule"]
-        body = [_latex_row([_latex_cell(c, row) for c in self.columns]) for row in self.rows]
-        size = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-        note = rf"\par\smallskip\noindent\parbox{{\linewidth}}{{{for_latex(self.note)}}}"
-        if len(body) > _ROWS_ON_A_PAGE:
-            lines = [r"% \usepackage{array,booktabs,longtable}", rf"\begingroup{size}"]
-            lines += [rf"\begin{{longtable}}{{{layout}}}", caption + r"\\", *head, r"\endfirsthead"]
-            lines += [*head, r"\endhead", r"\bottomrule", r"\endfoot", *body, r"\end{longtable}"]
-            lines += [note, r"\endgroup"]
-        else:
-            lines = [r"% \usepackage{array,booktabs}", rf"\begin{{table}}[htbp]\centering{size}"]
-            lines += [caption, rf"\begin{{tabular}}{{{layout}}}", *head, *body, r"\bottomrule"]
-            lines += [r"\end{tabular}", note, r"\end{table}"]
-        return "\n".join(line for line in lines if self.note or line != note) + "\n"
+        return typeset(self)
 
     def write(self, folder: Path) -> list[Path]:
         files = {folder / f"{self.name}.csv": self.csv(), folder / f"{self.name}.tex": self.latex()}
         for path, text in files.items():
-            path.write_text(text, encoding="utf-8", newline="")
+            path.write_text(text, encoding="utf-8", errors="replace", newline="")
         return list(files)
-
-    def _latex_titles(self) -> str:
-        return _latex_row([for_latex(column.title) for column in self.columns])
-
-    def _latex_groups(self) -> list[str]:
-        cells, rules, first = [], [], 1
-        for group, span in self.groups:
-            cells.append(rf"\multicolumn{{{span}}}{{c}}{{{for_latex(group)}}}")
-            if group:
-                rules.append(rf"\cmidrule(lr){{{first}-{first + span - 1}}}")
-            first += span
-        return [_latex_row(cells), "".join(rules)] if cells else []
 
 
 def _csv_cell(value: Any) -> object:
     if isinstance(value, str):
         return for_csv(value)
     return "" if value is None or math.isnan(value) else value
-
-
-def _alignment(column: Column) -> str:
-    if column.numeric:
-        return "r"
-    wraps = max(map(len, column.texts)) > _LONG_TEXT
-    return r">{\raggedright\arraybackslash}p{0.26\linewidth}" if wraps else "l"
-
-
-def _latex_cell(column: Column, row: int) -> str:
-    if column.symbols and (symbol := column.symbols[row]):
-        return f"${symbol.latex}$"
-    text = for_latex(column.texts[row])
-    return rf"\texttt{{{text}}}" if column.code else text
-
-
-def _latex_row(cells: Sequence[str]) -> str:
-    return " & ".join(cells) + r" \\"

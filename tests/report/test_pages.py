@@ -8,8 +8,9 @@ from estimate.report.pages import write_page
 
 
 def test_a_page_that_cannot_be_written_is_one_clear_error(tmp_path):
+    (tmp_path / "file").touch()
     with pytest.raises(RunError, match="Cannot write"):
-        write_page(tmp_path / "absent" / "page.html", "base.html")
+        write_page(tmp_path / "file" / "page.html", "base.html")
 
 
 def test_a_page_forbids_requests_and_leaves_no_draft(tmp_path):

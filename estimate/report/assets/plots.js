@@ -1,0 +1,156 @@
+// From a panel (see charts.py) to plotly's traces and layout.
+
+const theme = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+const [INK, MUTED, GRID, RULE, FONT] = ["ink", "muted", "grid", "prior", "sans"].map(theme);
+const RECESSION = "#eceef0";
+const TOUCH = matchMedia("(pointer: coarse)").matches; // there, a drag must scroll the page
+
+/** Plotly reads tags and entities in its strings; users' text must not be read so. */
+const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+const faded = (colour, opacity) => `rgba(${channels(colour)},${opacity})`;
+
+/** A pale colour, darkened until a line drawn in it is easy to see. */
+function strong(colour) {
+  const [red, green, blue] = channels(colour);
+  const scale = Math.min(1, 135 / (0.3 * red + 0.59 * green + 0.11 * blue));
+  return `rgb(${[red, green, blue].map((channel) => Math.round(channel * scale))})`;
+}
+
+function readable(value) {
+  if (value === null) return "–";
+  const size = Math.abs(value);
+  const text = size >= 1000 ? value.toFixed(0) : size < 1e-4 && size > 0 ? value.toExponential(1) : value.toPrecision(size >= 10 ? 4 : 3);
+  return text.replace("-", "−");
+}
+
+const span = (low, high) => `${readable(low)} to ${readable(high)}`;
+const hover = (texts) => ({ hovertext: texts, hovertemplate: "%{hovertext}<extra></extra>" });
+const named = ({ name, y }) => hover(y[0].map((value) => `${literal(name)}: <b>${readable(value)}</b>`));
+const curve = (layer, y, line) => ({ type: "scatter", mode: "lines", x: layer.x.values, y, line });
+
+function band(layer, low, high, opacity, label) {
+  const edge = { width: 0 };
+  const filled = { fill: "tonexty", fillcolor: faded(layer.colour, opacity) };
+  return [
+    { ...curve(layer, low, edge), hoverinfo: "skip" },
+    { ...curve(layer, high, edge), ...filled, ...hover(low.map((value, i) => `${label}: ${span(value, high[i])}`)) },
+  ];
+}
+
+const DRAW = {
+  line: (layer) => [{ ...curve(layer, layer.y[0], { color: layer.colour, width: 1.4 }), ...named(layer) }],
+  trace: (layer) => [{ ...curve(layer, layer.y[0], { color: strong(layer.colour), width: 0.9 }), opacity: 0.8, ...named(layer) }],
+  area: (layer) => [{
+    ...curve(layer, layer.y[0], { color: layer.colour, width: 1.5 }),
+    fill: "tozeroy",
+    fillcolor: faded(layer.colour, 0.16),
+    ...hover(layer.x.values.map((value) => `${layer.name} at ${readable(value)}`)),
+  }],
+  fan(layer) {
+    const [q05, q16, median, q84, q95] = layer.y;
+    return [
+      ...band(layer, q05, q95, 0.17, "90%"),
+      ...band(layer, q16, q84, 0.24, "68%"),
+      { ...curve(layer, median, { color: strong(layer.colour), width: 1.6 }), ...named({ ...layer, y: [median] }) },
+    ];
+  },
+  bars(layer, off) {
+    if (off.has(layer.name)) return [];
+    const [y, low, high] = layer.y;
+    const text = (value, i) => `${literal(layer.name)}: <b>${readable(value)}</b>` + (low ? ` (${span(low[i], high[i])})` : "");
+    return [{ type: "bar", x: layer.x.values, y, marker: { color: layer.colour, line: { width: 0 } }, ...hover(y.map(text)) }];
+  },
+  total: (layer) => [{ ...curve(layer, layer.y[0], { color: layer.colour, width: 1.8 }), ...named(layer) }],
+  counterfactual: (layer) => [{ ...curve(layer, layer.y[0], { color: layer.colour, width: 1.8, dash: "3px,3px" }), ...named(layer) }],
+  points: (layer) => [{
+    type: "scatter",
+    mode: "markers",
+    x: layer.x.values,
+    y: layer.y[0],
+    marker: { color: faded(layer.colour, 0.7), size: 8, line: { color: "#fff", width: 0.5 } },
+    ...hover(layer.labels.map(literal)),
+  }],
+  interval(layer) {
+    const [low, point, high] = layer.x.values;
+    const text = `${literal(layer.name)}: <b>${readable(point)}</b>` + (low === null ? "" : ` (${span(low, high)})`);
+    return [{
+      ...curve(layer, layer.y[0], { color: layer.colour, width: 2.5 }),
+      mode: "lines+markers",
+      marker: { color: layer.colour, size: [0, 8, 0], opacity: 1, line: { color: "#fff", width: 1 } },
+      cliponaxis: false,
+      ...hover([text, text, text]),
+    }];
+  },
+};
+
+/** The model is linear, so history without some shocks is the total less their contributions. */
+function withCounterfactual(layers, off) {
+  const total = layers.find((layer) => layer.kind === "total");
+  const removed = layers.filter((layer) => layer.kind === "bars" && off.has(layer.name));
+  if (!total || !removed.length) return layers;
+  const y = total.y[0].map((value, t) => removed.reduce((rest, layer) => rest - layer.y[0][t], value));
+  return [...layers, { ...total, kind: "counterfactual", name: "Counterfactual", y: [y] }];
+}
+
+function shapes(panel, recessions) {
+  const dates = panel.layers.flatMap((layer) => (layer.x.type === "date" ? layer.x.values : [])).sort();
+  const [first, last] = [dates[0], dates.at(-1)];
+  const shaded = recessions
+    .filter(([start, end]) => end > first && start < last)
+    .map(([start, end]) => ({ x0: start > first ? start : first, x1: end < last ? end : last }));
+  const [tall, wide] = [{ yref: "paper", y0: 0, y1: 1 }, { xref: "paper", x0: 0, x1: 1 }];
+  const rule = { type: "line", layer: "below", line: { color: RULE, width: 1 } };
+  return [
+    ...shaded.map((ends) => ({ type: "rect", layer: "below", fillcolor: RECESSION, line: { width: 0 }, ...tall, ...ends })),
+    ...panel.xRules.map((x) => ({ ...rule, ...tall, x0: x, x1: x })),
+    ...panel.yRules.map((y) => ({ ...rule, ...wide, y0: y, y1: y })),
+  ];
+}
+
+function layout(panel, recessions, { clientWidth: width, clientHeight: height }) {
+  const { x } = panel.layers[0];
+  const unified = !panel.layers.some((layer) => ["points", "area", "interval"].includes(layer.kind));
+  const axis = { zeroline: false, automargin: true, exponentformat: "power", minexponent: 5 };
+  return {
+    width,
+    height,
+    margin: { l: panel.yAxis ? 36 : 6, r: 10, t: 6, b: panel.xTitle ? 38 : 24 },
+    font: { family: FONT, size: 11, color: MUTED },
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    showlegend: false,
+    legend: { traceorder: "reversed" },
+    barmode: "relative",
+    bargap: x.type === "category" ? 0.3 : x.values.length > width / 6 ? 0 : 0.12,
+    dragmode: TOUCH ? false : "zoom",
+    hovermode: unified ? "x unified" : "closest",
+    hoverlabel: { bgcolor: "#fff", bordercolor: GRID, font: { family: FONT, size: 11, color: INK } },
+    shapes: shapes(panel, recessions),
+    xaxis: {
+      ...axis,
+      type: x.type,
+      hoverformat: x.format,
+      nticks: Math.max(5, Math.round(width / 70)),
+      tickangle: 0,
+      showgrid: false,
+      showline: true,
+      linecolor: RULE,
+      ticks: "outside",
+      ticklen: 3,
+      tickcolor: RULE,
+      spikethickness: -1,
+      spikedash: "solid",
+      spikecolor: RULE,
+      title: { text: panel.xTitle, font: { size: 11 }, standoff: 4 },
+    },
+    yaxis: { ...axis, visible: panel.yAxis, fixedrange: !panel.yAxis, nticks: 6, gridcolor: faded(INK, 0.06), ticklabelstandoff: 4 },
+  };
+}
+
+function drawPanel(element, panel, recessions, off) {
+  const traces = withCounterfactual(panel.layers, off).flatMap((layer) => DRAW[layer.kind](layer, off));
+  const config = { displayModeBar: false, showTips: false, showAxisRangeEntryBoxes: false, doubleClick: "autosize" };
+  return Plotly.react(element, traces, layout(panel, recessions, element), config);
+}

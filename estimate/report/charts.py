@@ -1,0 +1,80 @@
+"""A chart, stated once: the page draws it with plotly.js, and `printing` with Matplotlib."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from enum import IntEnum, StrEnum
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from estimate.report.symbols import Symbol
+
+Abscissa: TypeAlias = np.ndarray | pd.PeriodIndex | tuple[str, ...]  # numbers, dates or categories
+
+
+class Kind(StrEnum):
+    """How a layer is drawn, and what its `y` holds."""
+
+    LINE = "line"  # (x,)
+    TRACE = "trace"  # (x,) a thin line, one of several
+    AREA = "area"  # (x,) a line, filled down to zero
+    FAN = "fan"  # (5, x) the 5, 16, 50, 84 and 95% quantiles
+    BARS = "bars"  # (x,) stacked; or (3, x): the value, and the ends of its 90% interval
+    TOTAL = "total"  # (x,) the sum of the bars; the page shows it again without chosen bars
+    POINTS = "points"  # (x,) with `labels`
+    INTERVAL = "interval"  # x is the lower end, a point estimate and the upper end; y is zeros
+
+
+class Columns(IntEnum):
+    """Panels side by side on a laptop, and on paper."""
+
+    ONE = 1
+    TWO = 2
+    THREE = 3
+    FOUR = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    kind: Kind
+    name: str
+    colour: str
+    x: Abscissa
+    y: np.ndarray
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    title: str
+    subtitle: str  # the units, as a rule
+    layers: Sequence[Layer]
+    _: KW_ONLY
+    symbol: Symbol | None = None
+    x_title: str = ""
+    x_rules: Sequence[float] = ()
+    y_rules: Sequence[float] = ()
+    y_axis: bool = True
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A control. The reader picks one option or, if `several`, adds and removes them."""
+
+    label: str
+    options: Mapping[str, str]  # name: label
+    chosen: Sequence[str]  # a single choice opens at the first; each is exported as a figure
+    several: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # of its files
+    title: str
+    panels: Mapping[tuple[str, ...], Sequence[Panel]]  # by one option of each choice
+    _: KW_ONLY
+    choices: Sequence[Choice] = ()
+    columns: Columns = Columns.THREE
+    recessions: Sequence[tuple[pd.Timestamp, pd.Timestamp]] = ()
+    note: str = ""

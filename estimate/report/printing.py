@@ -1,0 +1,166 @@
+"""Panels of a chart as a Matplotlib figure, for a paper. It carries no title: the caption does."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+
+import matplotlib.dates
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from estimate.report import palette
+from estimate.report.canvas import new_figure
+from estimate.report.charts import Abscissa, Chart, Columns, Kind, Layer, Panel
+
+PANEL_HEIGHT = {Columns.ONE: 3.1, Columns.TWO: 1.55, Columns.THREE: 1.65, Columns.FOUR: 1.25}
+_CHARACTERS_ACROSS = 112
+_BANDS = {"90% band": (0, 4, 0.17), "68% band": (1, 3, 0.24)}  # rows of a fan, and opacity
+
+
+def draw(chart: Chart, panels: Sequence[Panel]) -> Figure:
+    """Call this inside `paper_style()`."""
+    figure, grid = new_figure(len(panels), chart.columns, panel_height=PANEL_HEIGHT[chart.columns])
+    columns = min(chart.columns, len(panels))
+    for i, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
+        _stack(axes, [layer for layer in panel.layers if layer.kind == Kind.BARS])
+        for layer in panel.layers:
+            if layer.kind != Kind.BARS:
+                _DRAW[layer.kind](axes, _positions(layer.x), layer)
+        _frame(axes, panel, columns)
+        _shade(axes, chart, panel)
+        if i >= len(panels) - columns:
+            axes.set_xlabel(panel.x_title)
+    keys = _legend(panels)
+    width = max(map(len, keys)) + 9
+    figure.legend(
+        keys.values(),
+        keys,
+        loc="outside lower center",
+        ncols=max(1, _CHARACTERS_ACROSS // width),
+        handlelength=1.4,
+    )
+    return figure
+
+
+def _positions(x: Abscissa) -> np.ndarray:
+    if isinstance(x, pd.PeriodIndex):
+        return matplotlib.dates.date2num(np.array(x.asfreq("D", "start").astype(str), "M8[D]"))
+    return np.arange(len(x)) if isinstance(x, tuple) else x
+
+
+def _strong(colour: str) -> tuple[float, float, float]:
+    """A pale colour, darkened until a line drawn in it is easy to see."""
+    red, green, blue = to_rgb(colour)
+    scale = min(1, 0.53 / (0.3 * red + 0.59 * green + 0.11 * blue))
+    return red * scale, green * scale, blue * scale
+
+
+def _fan(axes: Axes, x: np.ndarray, layer: Layer) -> None:
+    for low, high, opacity in _BANDS.values():
+        axes.fill_between(x, layer.y[low], layer.y[high], color=layer.colour, alpha=opacity, lw=0)
+    axes.plot(x, layer.y[2], color=_strong(layer.colour), lw=1)
+
+
+def _area(axes: Axes, x: np.ndarray, layer: Layer) -> None:
+    axes.fill_between(x, layer.y, color=layer.colour, alpha=0.16, lw=0)
+    axes.plot(x, layer.y, color=layer.colour, lw=1)
+
+
+def _points(axes: Axes, x: np.ndarray, layer: Layer) -> None:
+    axes.plot(x, layer.y, "o", color=layer.colour, ms=4, alpha=0.7, mew=0)
+    axes.margins(x=0.04)
+
+
+def _interval(axes: Axes, x: np.ndarray, layer: Layer) -> None:
+    style = {"marker": "o", "markevery": [1], "ms": 3.5, "lw": 1.6}
+    axes.plot(x, layer.y, color=layer.colour, clip_on=False, zorder=3, **style)  # type: ignore[arg-type]
+
+
+_DRAW: dict[Kind, Callable[[Axes, np.ndarray, Layer], object]] = {
+    Kind.LINE: lambda axes, x, layer: axes.plot(x, layer.y, color=layer.colour, lw=0.8),
+    Kind.TOTAL: lambda axes, x, layer: axes.plot(x, layer.y, color=layer.colour),
+    Kind.TRACE: lambda axes, x, layer: axes.plot(x, layer.y, color=_strong(layer.colour), lw=0.5),
+    Kind.FAN: _fan,
+    Kind.AREA: _area,
+    Kind.POINTS: _points,
+    Kind.INTERVAL: _interval,
+}
+
+
+def _stack(axes: Axes, layers: Sequence[Layer]) -> None:
+    """Positive values pile up, and negative ones down. A layer's bars are one stepped shape."""
+    if not layers:
+        return
+    x = _positions(layers[0].x)
+    half = (np.diff(x).min() if len(x) > 1 else 1) * (0.35 if len(x) < 20 else 0.45)
+    edges = np.column_stack([x - half, x - half, x + half, x + half]).ravel()
+    up, down = np.zeros(len(x)), np.zeros(len(x))
+    for layer in layers:
+        y = np.nan_to_num(np.atleast_2d(layer.y)[0])
+        base = np.where(y >= 0, up, down)
+        tops = np.column_stack([base, base + y, base + y, base]).ravel()
+        axes.fill_between(edges, base.repeat(4), tops, color=layer.colour, lw=0)
+        up, down = up + np.maximum(y, 0), down + np.minimum(y, 0)
+
+
+def _frame(axes: Axes, panel: Panel, columns: int) -> None:
+    title = textwrap.fill(panel.title, _CHARACTERS_ACROSS // columns, max_lines=3, placeholder="…")
+    axes.set_title(title, fontsize=8 if columns > 3 else None)
+    for x in panel.x_rules:
+        axes.axvline(x, color=palette.PRIOR, lw=0.5, zorder=1)
+    for y in panel.y_rules:
+        axes.axhline(y, color=palette.PRIOR, lw=0.5, zorder=1)
+    if panel.y_axis:
+        axes.set_ylabel(textwrap.fill(panel.subtitle, 28 if columns > 1 else 60))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    else:
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_visible(False)
+        axes.spines["left"].set_visible(False)
+    ticks = max(4, 12 // columns)
+    values = panel.layers[0].x
+    if isinstance(values, pd.PeriodIndex):
+        locator = matplotlib.dates.AutoDateLocator(minticks=2, maxticks=ticks + 2)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
+    elif isinstance(values, tuple):
+        axes.set_xticks(range(len(values)), values)
+        axes.margins(x=0.02, y=0)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+
+
+def _shade(axes: Axes, chart: Chart, panel: Panel) -> None:
+    if not isinstance(panel.layers[0].x, pd.PeriodIndex):
+        return
+    left, right = axes.set_xlim(axes.get_xlim())
+    for span in chart.recessions:
+        start, end = matplotlib.dates.date2num(span)
+        if end > left and start < right:
+            axes.axvspan(start, end, color=palette.RECESSION, lw=0, zorder=0)
+
+
+def _legend(panels: Sequence[Panel]) -> dict[str, Artist]:
+    """One key a name. Where each panel has its own colour for that name, the key is grey."""
+    layers = [layer for panel in panels for layer in panel.layers]
+    keys: dict[str, Artist] = {}
+    for layer in layers:
+        own = all(other.colour == layer.colour for other in layers if other.name == layer.name)
+        colour = layer.colour if own else palette.MUTED
+        if layer.kind == Kind.BARS:
+            keys[layer.name] = Patch(color=colour, lw=0)
+        else:
+            marker = "o" if layer.kind in (Kind.POINTS, Kind.INTERVAL) else ""
+            line = _strong(colour) if layer.kind in (Kind.FAN, Kind.TRACE) else colour
+            width = 0 if layer.kind == Kind.POINTS else None
+            keys[layer.name] = Line2D([], [], color=line, marker=marker, ms=3.5, lw=width)
+        if layer.kind == Kind.FAN:
+            keys["68% band"] = Patch(color=colour, alpha=0.37, lw=0)
+            keys["90% band"] = Patch(color=colour, alpha=0.17, lw=0)
+    return keys

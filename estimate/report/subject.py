@@ -1,0 +1,134 @@
+"""What every section of a report draws on: the run, its analysis, and the names for things."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimate.analysis.analysis import Analysis
+from estimate.analysis.labels import INITIAL_CONDITION, MEASUREMENT_ERROR, positions
+from estimate.data import recessions
+from estimate.model.definition import stderr_name
+from estimate.report import palette
+from estimate.report.charts import Abscissa, Choice
+from estimate.report.symbols import Symbol, parse_symbol
+from estimate.report.tables import Column
+from estimate.runs.run import Run
+
+DRAWS = 200  # of the posterior, behind every band
+MOST_FEATURED = 12
+MOST_NUMBERS = 330_000  # in one chart: it keeps the page of a large model under 10 MB
+_CALENDARS = {"Y": ("Years", 1), "Q": ("Quarters", 4), "M": ("Months", 12)}
+
+
+class Subject:
+    def __init__(self, run: Run, variables: Sequence[str] = ()) -> None:
+        self.run = run
+        self.posterior = run.posterior
+        self.model = model = run.posterior.model
+        self.dates = run.posterior.sample.index
+        frequency = self.dates.freqstr[0] if isinstance(self.dates, pd.PeriodIndex) else ""
+        self.time_unit, self.per_year = _CALENDARS.get(frequency, ("Periods", 4))
+        positions(variables, model.variables, "variable")
+        usual = model.definition.reported or (*model.observables, *model.variables)
+        self.requested = list(variables)
+        self.featured = self.requested or list(dict.fromkeys(usual))[:MOST_FEATURED]
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return Analysis(self.run, size=DRAWS)
+
+    @cached_property
+    def recessions(self) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+        """From peak to trough. A period is plotted at its first day, and so are these."""
+        if self.posterior.data.country != "US" or not isinstance(self.dates, pd.PeriodIndex):
+            return []
+        spans = recessions("Q" if self.time_unit == "Quarters" else "M")
+        return [(span.peak.start_time, span.trough.start_time) for span in spans.itertuples()]
+
+    @property
+    def shading_note(self) -> str:
+        return " Grey bars are NBER recessions." if self.recessions else ""
+
+    def offered(self, numbers_each: int) -> list[str]:
+        """The variables of a chart: all, or as many as there is room for, the featured first."""
+        ranked = dict.fromkeys((*self.featured, *self.model.observables, *self.model.variables))
+        return list(ranked)[: max(1, MOST_NUMBERS // numbers_each)]
+
+    def omission_note(self, offered: Sequence[str]) -> str:
+        if len(offered) == len(self.model.variables):
+            return ""
+        return (
+            f" To keep this file small, {len(offered)} of the {len(self.model.variables)} variables"
+            " are offered; estimate report --variables brings in others."
+        )
+
+    def choose_several(self, offered: Sequence[str], chosen: Iterable[str]) -> Choice:
+        shown = [name for name in chosen if name in offered]
+        return Choice("Add a variable", self.options(offered), shown, several=True)
+
+    def choose_one(self, offered: Sequence[str]) -> Choice:
+        featured = [name for name in self.featured if name in offered]
+        return Choice("Variable", self.options(offered), featured)
+
+    def options(self, names: Iterable[str]) -> dict[str, str]:
+        """Entries of a menu: the long name, then the name in the model file."""
+        labels = {name: self.model.label(name) for name in names}
+        return {n: n if label == n else f"{label} ({n})" for n, label in labels.items()}
+
+    def units(self, name: str) -> str:
+        declaration = self.model.declarations.get(name)
+        units = declaration.attributes.get("units", "") if declaration else ""
+        if self.model.definition.loglinear and name in self.model.variables:
+            units = f"log of {units}" if units else "log"
+        return ", ".join(filter(None, [units, "level" if name in self.model.trends else ""]))
+
+    def source_label(self, name: str) -> str:
+        """Of a shock, a group of shocks, or another term of a decomposition."""
+        if name in (INITIAL_CONDITION, MEASUREMENT_ERROR):
+            return name.capitalize()
+        return self._shock_labels.get(name, name)
+
+    def source_colour(self, name: str) -> str:
+        return self._colours[name]
+
+    def symbol(self, name: str) -> Symbol | None:
+        """A parameter's TeX name; for a standard deviation, σ of its shock's."""
+        declarations = self.model.declarations
+        if name in declarations:
+            return parse_symbol(declarations[name].tex)
+        subject = declarations.get(name.removeprefix(stderr_name("")))
+        return parse_symbol(rf"\sigma({subject.tex})") if subject and subject.tex else None
+
+    def parameter_columns(self, names: Sequence[str]) -> list[Column]:
+        """The symbols, and the long names if the model file gives any."""
+        symbols = [self.symbol(name) for name in names]
+        labels = [self.model.label(name) for name in names]
+        columns = [Column("Parameter", names, code=True, symbols=symbols)]
+        if labels != list(names):
+            own = [
+                label if label != name else "" for name, label in zip(names, labels, strict=True)
+            ]
+            columns.append(Column("Description", own))
+        return columns
+
+    @cached_property
+    def _shock_labels(self) -> dict[str, str]:
+        """Long names, told apart where two shocks share one."""
+        labels = {shock: self.model.label(shock) for shock in self.model.shocks}
+        uses = Counter(labels.values())
+        return {n: f"{label} ({n})" if uses[label] > 1 else label for n, label in labels.items()}
+
+    @cached_property
+    def _colours(self) -> dict[str, str]:
+        """A group has the colour of its first shock."""
+        shocks = palette.colours(self.model.shocks)
+        groups = self.model.definition.shock_groups
+        others = {INITIAL_CONDITION: palette.UNEXPLAINED, MEASUREMENT_ERROR: palette.MUTED}
+        return {group: shocks[members[0]] for group, members in groups.items()} | shocks | others
+
+
+def abscissa(dates: pd.Index) -> Abscissa:
+    return dates if isinstance(dates, pd.PeriodIndex) else np.asarray(dates, float)
