@@ -1,0 +1,97 @@
+"""Tables 4 and 5: the model's second moments, and the shocks that account for them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from estimate.analysis.analysis import Analysis
+from estimate.papers.casares.printed import (
+    AT_THE_MEANS,
+    MARGINS,
+    POSTERIOR,
+    PUBLISHED,
+    STATISTICS,
+    at_the_papers_means,
+)
+from estimate.papers.replication import Section, Table, compare
+
+READINGS = {
+    "D7_PRINTED": "The equity equation with its printed weights",
+    "D12_EXACT": "The exit threshold with the full weight on the real rate",
+    "D34_AVERAGE": "Average equity in the loan rate",
+    "UNIT_COSTS": "0.75% of output as the cost of one entry or exit",
+    "R_SS_PRINTED": "The printed mean of the policy rate",
+}
+
+TEXT = """The column for the paper's means tests our reading of its equations, since no data enter \
+it. The column for our posterior is an average over draws, and also reflects our data.
+
+Δn is the growth in the number of firms from this quarter to the next. The paper's own figures \
+imply that timing: its model rows do not add up as Δy = Δȳ + Δn requires."""
+
+
+def second_moments(analysis: Analysis) -> pd.DataFrame:
+    found = analysis.moments(variables=list(MARGINS.values()), lags=1)
+    rows = (
+        found.sd / found.sd.sel(variable="dy"),
+        found.correlation.sel(other="dy"),
+        found.autocorrelation.sel(lag=1),
+    )
+    return pd.DataFrame([_averaged(row) for row in rows], list(STATISTICS), list(MARGINS))
+
+
+def variance_shares(analysis: Analysis) -> pd.DataFrame:
+    shares = analysis.variance_decomposition(variables=list(MARGINS.values())).isel(horizon=0)
+    labels = map(analysis.posterior.model.label, shares.indexes["shock"])
+    return pd.DataFrame(_averaged(shares).T, list(labels), list(MARGINS))
+
+
+def section(ours: Analysis, at_the_means: Analysis, settings: Mapping[str, float]) -> Section:
+    variants = {AT_THE_MEANS: at_the_means, POSTERIOR: ours}
+    weak = "Not known. No reading that we tried makes technology as strong as in the paper."
+    tables = (
+        compare(
+            "table-4",
+            "Table 4. Second moments of the model",
+            PUBLISHED["table-4-model"],
+            {name: second_moments(analysis) for name, analysis in variants.items()},
+            note="The small gaps at the paper's means go with the weaker technology of Table 5.",
+            digits=2,
+        ),
+        compare(
+            "table-5",
+            "Table 5. Long-run variance decomposition, %",
+            PUBLISHED["table-5"],
+            {name: variance_shares(analysis) for name, analysis in variants.items()},
+            reasons={("Technology", column): weak for column in ("Δy", "Δȳ", "Δn")},
+            note="Shares add up to 100, so the gap for technology shows in the other shocks too.",
+            digits=1,
+        ),
+        _readings(at_the_means, settings),
+    )
+    return Section("The business cycle", tables, TEXT)
+
+
+def _averaged(values: xr.DataArray) -> np.ndarray:
+    return (values.mean("draw") if "draw" in values.dims else values).to_numpy()
+
+
+def _readings(baseline: Analysis, settings: Mapping[str, float]) -> Table:
+    def scores(analysis: Analysis) -> dict[str, float]:
+        moments = abs(second_moments(analysis).stack() - PUBLISHED["table-4-model"])
+        shares = abs(variance_shares(analysis).stack() - PUBLISHED["table-5"])
+        return {
+            "Mean gap, Table 4": moments.mean(),
+            "Mean gap, Table 5": shares.mean(),
+            "Worst gap, Table 5": shares.max(),
+            "Log-likelihood": analysis.posterior.log_likelihood(analysis.draws.iloc[0]),
+        }
+
+    rows = {("Baseline", ""): scores(baseline)}
+    for switch, meaning in READINGS.items():
+        rows[meaning, switch] = scores(at_the_papers_means(settings, **{switch: 1}))
+    frame = pd.DataFrame(rows).T.rename_axis(["Reading", "Switch"])
+    note = "Each row changes one thing, at the paper's means. Gaps are absolute."
+    return Table("readings", "Other readings of the print", frame, note)
