@@ -255,6 +255,15 @@ model;
 # N    = Np + Ns;
 # V    = (1-s)*vu + s*vs;
 
+// The two uses of the skilled input, by incumbents and by those who try to enter
+@#if CYCLICAL
+# management = M(-1)*f*(1 - windfall*t_f) + Me/chie*fe*(1 - windfall*t_fe);
+# research   = (M(-1) - Mx)*X/(1 + windfall*t_a) + Me/chie*Xe/(1 + windfall*t_ae);
+@#else
+# management = M(-1)*f + Me/chie*fe;
+# research   = (M(-1) - Mx)*X + Me/chie*Xe;
+@#endif
+
 // Discount factors: D for values relative to output, DQ for values relative to quality.
 // Print: Lam and gam are expectations of their own, which loses their covariance with payoffs.
 @#if SPLIT_E
@@ -319,12 +328,7 @@ model;
 
 // Print: the contract wage ws. Establishments pay the agency's price.
 [name='A.17'] omega*Y = (rk/alpha)^alpha*(wts/(1-alpha))^(1-alpha);
-@#if CYCLICAL
-[name='A.18'] Ks^alpha*Ns^(1-alpha) = M(-1)*f*(1 - windfall*t_f) + (M(-1) - Mx)*X/(1 + windfall*t_a)
-                                    + Me/chie*(fe*(1 - windfall*t_fe) + Xe/(1 + windfall*t_ae));
-@#else
-[name='A.18'] Ks^alpha*Ns^(1-alpha) = M(-1)*f + (M(-1) - Mx)*X + Me/chie*(fe + Xe);
-@#endif
+[name='A.18'] Ks^alpha*Ns^(1-alpha) = management + research;
 // Do not make the same correction here: with wts the model is indeterminate.
 @#if A19_PLAIN
 [name='A.19'] rk/ws = alpha/(1-alpha)*Ns/Ks;
@@ -412,7 +416,7 @@ model;
 [name='output']         output         = 100*log(Y);
 [name='consumption']    consumption    = 100*log(C);
 [name='investment']     investment     = 100*log(I);
-[name='rnd']            rnd            = 100*log(omega*Y*((M(-1) - Mx)*X + Me/chie*Xe));
+[name='rnd']            rnd            = 100*log(omega*Y*research);
 [name='wages']          wages          = 100*log((Np*wu + Ns*ws)/N);
 // In levels this is Q(t+1): the stock at the end of the quarter, like M and K.
 [name='quality']        quality        = 100*log(gQ);

@@ -1,0 +1,118 @@
+"""Tables 3 and 8, and Figures 3 to 6: the estimation, and what follows from the posterior."""
+
+import numpy as np
+import pandas as pd
+
+from estimate.analysis.analysis import Analysis
+from estimate.model.solution import Solution
+from estimate.papers import posteriors
+from estimate.papers.bielecki.cycles import PLOTTED, QUARTERS, SHOCKS
+from estimate.papers.figures import Figure, Line, Panel, Rule
+from estimate.papers.replication import Section, Table
+from estimate.priors import Prior
+from estimate.runs.run import Run
+
+DECOMPOSED = ("output", "investment", "rnd", "hours", "establishments", "quality")
+SINCE = "2000Q1"
+BEFORE_THE_CRISIS = "2007Q4"
+BINS = 36
+
+TEXT = """Five parameters are estimated on output growth and the credit spread, 1948Q2-2017Q2. \
+The posterior has a second peak near lambda = 0.95, so short chains mislead.
+
+Our output grows more slowly than the model's, and a persistent productivity shock takes up the \
+difference. The second estimation shifts growth to the model's mean (--data bielecki-matched). \
+The paper describes no such step."""
+
+
+def section(run: Run, matched: Run, published: pd.DataFrame, baseline: Solution) -> Section:
+    reasons = dict.fromkeys(published.index, "Probably the later vintage of the data.")
+    reasons["SE_e_Z"] = "The paper's interval is rounded to 0.001."
+    tables = (
+        posteriors.estimates_table(
+            "table-3", "Table 3. Posterior estimates", run, published, reasons
+        ),
+        posteriors.estimates_table(
+            "table-3-matched",
+            "Table 3, with output growth shifted to the model's mean",
+            matched,
+            published,
+            reasons,
+        ),
+        posteriors.priors_table("table-8", "Table 8. Priors", run),
+    )
+    analysis = Analysis(run)
+    items = (
+        *tables,
+        _densities(run, matched, published),
+        *_responses(analysis, baseline),
+        *_history(analysis),
+    )
+    return Section("Estimation", items, TEXT)
+
+
+def _densities(run: Run, matched: Run, published: pd.DataFrame) -> Figure:
+    def panel(prior: Prior) -> Panel:
+        draws = [each.draws[prior.name].to_numpy().ravel() for each in (run, matched)]
+        paper = published.loc[prior.name]
+        seen = [*np.quantile(np.concatenate(draws), [0.0005, 0.9995]), paper["mean"]]
+        edges = np.linspace(min(seen), max(seen), BINS + 1)
+        grid = (edges[1:] + edges[:-1]) / 2
+        ours, shifted = (np.histogram(each, edges, density=True)[0] for each in draws)
+        marks = (
+            Line("Posterior", pd.Series(ours, grid)),
+            Line("Posterior, growth shifted", pd.Series(shifted, grid)),
+            Line("Prior", pd.Series(np.exp([prior.log_density(x) for x in grid]), grid), True),
+            Rule("The paper's mean", x=paper["mean"]),
+        )
+        return Panel(run.posterior.model.label(prior.name), marks, prior.name, "Density")
+
+    panels = tuple(map(panel, run.posterior.priors.entries))
+    note = "Posteriors are histograms, which keep the second peak and the edge of determinacy."
+    return Figure("figure-4", "Figure 4. Priors and posteriors", panels, note)
+
+
+def _responses(analysis: Analysis, baseline: Solution) -> list[Figure]:
+    quarters = {"period": np.arange(1, QUARTERS + 1)}
+    draws = analysis.irf(QUARTERS, variables=PLOTTED, levels=True).assign_coords(quarters)
+    point = baseline.irf(QUARTERS, levels=True).assign_coords(quarters)
+    return [
+        Figure(
+            f"figure-{number}",
+            f"Figure {number}. Bayesian responses to a {name} shock of one standard deviation",
+            posteriors.response_panels(
+                baseline.model, PLOTTED, draws.sel(shock=shock), point.sel(shock=shock)
+            ),
+            "Deviations of levels from the path without the shock. Quarter 1 is the impact.",
+        )
+        for number, (shock, name) in enumerate(SHOCKS.items(), 5)
+    ]
+
+
+def _history(analysis: Analysis) -> tuple[Figure, Table]:
+    model = analysis.posterior.model
+    found = analysis.historical_decomposition(variables=DECOMPOSED, levels=True)
+    parts = {name: posteriors.by_shock(model, found.sel(variable=name)) for name in DECOMPOSED}
+    panels = tuple(
+        posteriors.decomposition_panel(model, name, frame.loc[SINCE:] - frame.loc[SINCE])
+        for name, frame in parts.items()
+    )
+    figure = Figure(
+        "figure-3",
+        "Figure 3. What the shocks have done since 2000",
+        panels,
+        f"Changes since {SINCE} in the deviation of each level from its trend, averaged over our "
+        "posterior. Only output is observed; the rest is the model's inference.",
+        columns=2,
+    )
+    changes = {model.label(n): f.iloc[-1] - f.loc[BEFORE_THE_CRISIS] for n, f in parts.items()}
+    frame = pd.DataFrame(changes).T.rename_axis(columns=None)
+    table = Table(
+        "section-4.1",
+        f"Changes from {BEFORE_THE_CRISIS} to the end of the sample, in percent",
+        frame.assign(Total=frame.sum(axis=1)),
+        "Section 4.1 has output about 10% below its old trend, and ascribes about a third of the "
+        "fall in establishments to the spread.",
+        digits=2,
+    )
+    return figure, table

@@ -1,0 +1,107 @@
+"""Every table and figure of Bielecki (2017), beside the published ones."""
+
+import logging
+
+import pandas as pd
+
+from estimate.papers import posteriors, published_estimates
+from estimate.papers.bielecki import calibration, cycles, estimation, welfare
+from estimate.papers.bielecki.readings import BASELINE, CLOSEST, reading, solutions
+from estimate.papers.replication import Check, Replication, Request
+from estimate.posterior import Posterior
+
+ACCEPTS = ("run",)
+
+
+def replicate(request: Request) -> Replication:
+    published = published_estimates("bielecki")
+    assert published is not None
+    solved = solutions(request.settings)
+    logging.getLogger("estimate").info("Calibrating, and solving to second order.")
+    at_the_means = (
+        calibration.section(solved[BASELINE]),
+        cycles.section(solved),
+        welfare.section(request.settings),
+    )
+    run = request.finished_run(Posterior(reading()))
+    matched = request.finished_run(Posterior(reading(), "bielecki-matched"), name="matched")
+    tables = posteriors.frames(at_the_means)
+    inside = posteriors.inside_interval(run, published)
+    return Replication(
+        "Long shadows of financial shocks",
+        published.attrs["citation"],
+        "Establishments innovate, enter and exit, so that passing shocks shift the growth path for "
+        "good. The calibration, the estimates and the cycle of output and the labour market come "
+        f"near to the paper's: {inside.sum()} of our {len(inside)} posterior means lie in its "
+        "90% intervals. Its main claim, that cycles are very costly, does not reproduce. We had "
+        "neither the author's code nor the images of the figures, so their layout is ours. "
+        + posteriors.SETTINGS_NOTE
+        * bool(request.settings),
+        _shortfalls(tables),
+        (*at_the_means, estimation.section(run, matched, published, solved[BASELINE])),
+        (
+            calibration.check(),
+            *_checks(tables),
+            posteriors.convergence_check(run),
+            posteriors.convergence_check(matched, "The estimation with growth shifted"),
+        ),
+    )
+
+
+def _shortfalls(tables: dict[str, pd.DataFrame]) -> tuple[str, ...]:
+    def row(key: str, *label: str) -> pd.Series:
+        return tables[key].loc[label if len(label) > 1 else label[0]]
+
+    cost, exogenous = (
+        row("table-5", f"{x} growth", "cost, %") for x in ("Endogenous", "Exogenous")
+    )
+    up, down = (row("table-4", x, "corr. with output") for x in ("Expansions", "Contractions"))
+    shift = row("section-3.2", "Productivity: lasting shift in quality")
+    static = row("table-6", "f", "gain, %")
+    fixed, research = (row("table-7-output", x, "gain, %") for x in ("f", "a"))
+    growth = row("table-2", "Growth, % a year")
+    parameter, subsidy = welfare.AS_PARAMETER, welfare.AS_SUBSIDY
+    return (
+        f"The welfare cost of cycles is {cost[BASELINE]:.2f}% of consumption, against the paper's "
+        f"{cost['Published']:.2f}%. It is {exogenous[BASELINE]:.2f}% with exogenous growth, so "
+        "endogenous growth adds almost nothing (Table 5).",
+        "Expansions and contractions have the wrong signs: their correlations with output are "
+        f"{up[BASELINE]:+.2f} and {down[BASELINE]:+.2f}, against {up['Published']:+.2f} and "
+        f"{down['Published']:+.2f}. The closest reading, which is not the paper's model, gives "
+        f"{up[CLOSEST]:+.2f} and {down[CLOSEST]:+.2f} (Table 4).",
+        f"A productivity shock raises quality for good by {shift[BASELINE] / 100:.3f}%, where the "
+        f"text says {shift['Published']:g}%. The paper's figures seem to be basis points, and "
+        f"even so are {shift['Published'] / shift[BASELINE]:.1f} times ours.",
+        f"Subsidising operating costs gains {static[parameter]:.2f}% if the cost itself falls, "
+        f"against the paper's {static['Published']:.2f}%, and {static[subsidy]:.2f}% if it is a "
+        "true subsidy (Table 6).",
+        f"Countercyclical subsidies to operating costs and to R&D gain {fixed[parameter]:.2f}% and "
+        f"{research[parameter]:.2f}%, against {fixed['Published']:.2f}% and "
+        f"{research['Published']:.2f}% (Table 7).",
+        f"Table 1 does not give Table 2: growth would be {growth['Table 1']:.2f}%, not "
+        f"{growth['Published']:.2f}%. We calibrate again, to the paper's own targets.",
+    )
+
+
+def _checks(tables: dict[str, pd.DataFrame]) -> tuple[Check, ...]:
+    research = tables["table-2"].loc["R&D over output, %"]
+    output = tables["table-4"].loc["Output", "s.d."]
+    utility = tables["table-5"][BASELINE].xs("welfare", level=1)
+    loss = utility["No shocks"] - utility
+    return (
+        Check.close(
+            "R&D's share of output, which we did not target, is the paper's to its last digit",
+            research[BASELINE],
+            research["Published"],
+            0.005,
+        ),
+        Check.close(
+            "Output is as volatile as in Table 4", output[BASELINE], output["Published"], 0.05
+        ),
+        Check.close(
+            "The losses of welfare from the two shocks add up, as they must at second order",
+            loss["Productivity shocks only"] + loss["Spread shocks only"],
+            loss["Endogenous growth"],
+            1e-8,
+        ),
+    )

@@ -1,0 +1,59 @@
+"""The data columns of Tables 2 and 4, as far as the shipped series reach.
+
+The paper names its publishers but not its series, so each definition here is our choice.
+"""
+
+import numpy as np
+import pandas as pd
+
+from estimate.data import shipped_series
+from estimate.data.recipes.operations import hp_cycle
+
+SAMPLE = slice("1948Q1", "2016Q4")
+SMOOTHING = 1600
+
+
+def long_run() -> pd.Series:
+    """Table 2. We have no series for R&D."""
+    output = (_quarterly("GDPC1") / _quarterly("CLF16OV")).dropna()
+    quarterly_growth = np.log(output).diff().mean()
+    return pd.Series(
+        {
+            "Growth, % a year": 100 * np.expm1(4 * quarterly_growth),
+            "Exit rate, %": _establishments("08R").mean(),
+            "Expansions over contractions": (
+                _establishments("02R") / _establishments("05R")
+            ).mean(),
+            "Investment over output, %": 100 * (_quarterly("GPDI") / _quarterly("GDP")).mean(),
+        }
+    )
+
+
+def cycles() -> pd.DataFrame:
+    """Table 4's variables after the HP filter, in percent. We have no R&D and no vacancies."""
+    workers, prices = _quarterly("CLF16OV"), _quarterly("GDPDEF")
+    expanding, opening = _establishments("02R"), _establishments("03R")
+    stock = _establishments("01L") / (expanding + opening)  # those that gain jobs expand or open
+    levels = {
+        "Output": _quarterly("GDPC1") / workers,
+        "Consumption": (_quarterly("PCND") + _quarterly("PCESV")) / prices / workers,
+        "Investment": _quarterly("FPI") / prices / workers,
+        "Wages": _quarterly("COMPRNFB"),
+        "Hours": _quarterly("HOANBS") / workers,
+        "Unemployment": _quarterly("UNRATE"),
+        "Establishments": stock / workers,
+        "Expansions": expanding * stock / workers,
+        "Contractions": _establishments("05R") * stock / workers,
+    }
+    percent = 100 * np.log(pd.DataFrame(levels))
+    percent["Net entry"] = opening - _establishments("06R")
+    return percent.apply(hp_cycle, smoothing=SMOOTHING)
+
+
+def _quarterly(name: str) -> pd.Series:
+    return shipped_series(name, frequency="Q").loc[SAMPLE]
+
+
+def _establishments(code: str) -> pd.Series:
+    """A series of Business Employment Dynamics: its class, and L for level or R for rate."""
+    return _quarterly(f"BDS00000000000000001200{code}Q5")

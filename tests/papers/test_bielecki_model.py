@@ -1,0 +1,142 @@
+"""The model file, its priors and its data, against stored results of Dynare."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import estimate
+from estimate.errors import SolutionError
+from estimate.papers import published_estimates
+from estimate.papers.bielecki import calibration, cycles, welfare
+from estimate.papers.bielecki.readings import quality_shift, reading
+from estimate.priors import priors_from_toml
+
+REFERENCE = json.loads(Path(__file__).with_name("bielecki_reference.json").read_text("utf-8"))
+SIXTH_DIGIT = 5e-6  # the file's calibrated values are rounded there
+FIFTH_DECIMAL = 5.1e-6  # the stored welfare figures are rounded there
+
+
+@pytest.fixture(params=["baseline", "closest"])
+def version(request):
+    return reading(**({"CLOSEST": 1} if request.param == "closest" else {})), request.param
+
+
+def test_steady_state(version):
+    expected = pd.Series(REFERENCE["steady_state"])
+    found = version[0].solve().steady_state[expected.index]
+    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-10)
+
+
+def test_responses_in_levels(version):
+    model, name = version
+    solution = model.solve()
+    irf = solution.irf(24, levels=True)
+    for shock, paths in REFERENCE[name]["irf"].items():
+        for variable, path in paths.items():
+            if variable == "Q":  # ours is dated at the end of the quarter
+                found = [0, *irf.sel(shock=shock, variable="quality").values[:-1]]
+            else:
+                found = irf.sel(shock=shock, variable=variable)
+            np.testing.assert_allclose(found, path, rtol=1e-6, atol=1e-10, err_msg=variable)
+    shifts = quality_shift(solution, cycles.LONG_RUN).loc[[20, 100, cycles.LONG_RUN]]
+    expected = list(REFERENCE[name]["quality_shifts"].values())
+    np.testing.assert_allclose(shifts.to_numpy().T.ravel(), expected, rtol=1e-6)
+
+
+def test_filtered_moments(version):
+    model, name = version
+    expected = pd.DataFrame(REFERENCE[name]["hp_moments"]).T.loc[list(cycles.TABLE_4)]
+    np.testing.assert_allclose(cycles.cycle_moments(model.solve()), expected, rtol=1e-6)
+
+
+def assert_welfare(model, parameters, expected):
+    second = estimate.second_order(model.solve(parameters))
+    found = welfare.outcome(model, parameters)
+    ours = {
+        "U_steady": second.solution.steady_state["U"],
+        "U_conditional": found["welfare"],
+        "U_unconditional": second.unconditional_mean["U"],
+        "growth_mean_pct": found["growth, %"],
+        "unemployment_mean_pct": found["unemployment, %"],
+    }
+    assert ours == pytest.approx({key: expected[key] for key in ours}, abs=FIFTH_DECIMAL)
+
+
+def test_welfare_by_shock(version):
+    model, name = version
+    for world, off in {"both": {}, "Z": {"SE_e_sp": 0}, "sp": {"SE_e_Z": 0}}.items():
+        assert_welfare(model, off, REFERENCE[name]["table_5"][world])
+
+
+def test_welfare_with_exogenous_growth():
+    assert_welfare(reading(EXO_GROWTH=1), {}, REFERENCE["exogenous_growth"])
+
+
+def test_the_cost_of_cycles():
+    cost = welfare.costs({})["cost, %"]["Endogenous growth"]
+    expected = REFERENCE["baseline"]["table_5"]["both"]["cost_conditional_pct"]
+    assert cost == pytest.approx(expected, abs=FIFTH_DECIMAL)
+
+
+def test_static_subsidies():
+    tables = welfare.static_subsidies({})
+    for name, expected in REFERENCE["baseline"]["table_6"].items():
+        kind = welfare.AS_SUBSIDY if name.startswith("sub_") else welfare.AS_PARAMETER
+        found = tables[kind].loc[name.removeprefix("sub_")]
+        assert found["welfare"] == pytest.approx(expected["U_conditional"], abs=FIFTH_DECIMAL)
+        assert found["gain, %"] == pytest.approx(expected["gain_conditional_pct"], abs=1e-5)
+
+
+@pytest.mark.parametrize("name", welfare.SUBSIDISED)
+def test_a_subsidy_that_saves_resources_is_a_change_of_parameter(name):
+    changed = reading().solve({name: welfare.FAVOURED[name] * reading().parameters[name]})
+    subsidised = reading(CYCLICAL=1).solve({f"sub_{name}": 0.1, "windfall": 1})
+    np.testing.assert_allclose(subsidised.irf(), changed.irf(), atol=1e-8)
+
+
+def test_calibration_regenerates_the_files_parameters():
+    found = calibration.recalibration()
+    np.testing.assert_allclose(found, reading().parameters[found.index], rtol=SIXTH_DIGIT)
+    moments = calibration.long_run_moments(reading().solve())
+    expected = np.array(list(REFERENCE["table_2"].values()))[[0, 1, 2, 3, 4, 6, 5, 7]]
+    np.testing.assert_allclose(moments, expected, rtol=3e-5)
+
+
+def test_calibrating_the_hiring_costs_alone():
+    found = estimate.calibrate(
+        reading(CALIB=0), {"vu/uu": 0.54, "vs/us": 0.54}, ["kappau", "kappas"]
+    )
+    np.testing.assert_allclose(found, reading(CALIB=1).parameters[found.index], rtol=SIXTH_DIGIT)
+
+
+def test_log_likelihood(version):
+    model, name = version
+    found = estimate.Posterior(model).log_likelihood({})
+    assert found == pytest.approx(REFERENCE["log_likelihood"][name], abs=1e-5)
+
+
+def test_log_posterior_and_the_matched_data():
+    assert estimate.Posterior(reading())({}) == pytest.approx(REFERENCE["log_posterior"], abs=1e-5)
+    matched = estimate.Posterior(reading(), "bielecki-matched").log_likelihood({})
+    assert matched == pytest.approx(REFERENCE["log_likelihood"]["matched"], abs=1e-4)
+
+
+def test_a_parameter_of_the_steady_state_can_be_estimated():
+    priors = priors_from_toml('[priors]\ntheta = { family = "gamma", mean = 2, sd = 0.5 }', "test")
+    posterior = estimate.Posterior(reading(), priors=priors)
+    steady_state = posterior.solve({"theta": 1.5}).steady_state
+    assert 0.9998 * steady_state["gQ"] ** -1.5 * (1 + steady_state["rd"]) == pytest.approx(1)
+    assert -np.inf < posterior.log_likelihood({"theta": 1.5}) != posterior.log_likelihood({})
+
+
+def test_correcting_a19_makes_the_model_indeterminate():
+    with pytest.raises(SolutionError, match=r"indeterminate: 17 roots .* for 18"):
+        reading(A19_PLAIN=0).solve()
+
+
+def test_the_file_holds_the_published_means():
+    published = published_estimates("bielecki")
+    assert reading().parameters[published.index].tolist() == published["mean"].tolist()

@@ -1,0 +1,69 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import estimate
+from estimate.papers import posteriors
+from estimate.papers.bielecki import calibration, cycles, welfare
+from estimate.papers.bielecki.readings import BASELINE, PUBLISHED, reading, solutions
+from estimate.papers.bielecki.replicate import replicate
+from estimate.papers.replication import Request
+from estimate.report.replication import write_replication
+
+REFERENCE = json.loads(Path(__file__).with_name("bielecki_reference.json").read_text("utf-8"))
+
+
+@pytest.fixture(scope="module")
+def tables():
+    solved = solutions({})
+    sections = calibration.section(solved[BASELINE]), cycles.section(solved), welfare.section({})
+    return posteriors.frames(sections)
+
+
+def test_every_published_figure_of_the_model_has_ours_beside_it(tables):
+    for key, table in tables.items():
+        if not key.endswith("data"):
+            assert table[table["Published"].notna()].notna().all(axis=None), key
+
+
+def test_the_data_columns_are_near_the_papers(tables):
+    table = tables["table-4-data"].dropna(subset="Ours")
+    assert len(table) == 30
+    assert table["Gap"].drop("s.d.", level=1).abs().max() < 0.1
+
+
+def test_our_formula_turns_the_printed_welfare_into_the_printed_gains():
+    for key in ("table-6", "table-7-output", "table-7-spread"):
+        table = PUBLISHED[key].unstack()
+        gains = -welfare.equivalent(table["welfare"], table["welfare"][BASELINE], theta=2.3)
+        assert (gains - table["gain, %"]).abs().max() < 0.01
+
+
+def test_a_subsidy_tied_to_the_spread_leaves_productivity_shocks_alone(tables):
+    shifts = tables["table-7-spread"][welfare.AS_SUBSIDY].unstack()
+    np.testing.assert_allclose(shifts["ΔQ Z 100"], shifts["ΔQ Z 100"][BASELINE])
+    assert abs(shifts["ΔQ sp 100"]["a"] - shifts["ΔQ sp 100"][BASELINE]) > 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_runs_find_both_peaks(tmp_path, seed):
+    run = estimate.sample(estimate.Posterior(reading()), seed=seed, out=tmp_path, progress=False)
+    assert run.converged
+    assert (run.draws["lambda"] > 0.93).mean() > 0.03
+    for name in ("lambda", "rho_Z"):
+        mean, error = run.summary.loc[name, ["mean", "mcse"]]
+        assert mean == pytest.approx(REFERENCE["quadrature"][name], abs=4 * error)
+
+
+@pytest.mark.slow
+def test_the_whole_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    request = Request(tmp_path)
+    result = replicate(request)
+    assert not result.failures
+    assert {figure.key for figure in result.figures} == {f"figure-{n}" for n in range(1, 7)}
+    assert "0.38% of consumption, against the paper's 8.04%" in result.shortfalls[0]
+    assert "wrong signs" in write_replication(result, request).read_text("utf-8")
