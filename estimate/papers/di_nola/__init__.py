@@ -1,0 +1,1 @@
+"""Di Nola (2015): heterogeneous firms with costly external finance, solved globally."""

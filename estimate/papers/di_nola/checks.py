@@ -1,0 +1,160 @@
+"""What must hold: identities, closed forms, one published moment, and the paper's mechanism."""
+
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from estimate.papers.di_nola.cross_section import CrossSection
+from estimate.papers.di_nola.economies import (
+    EXPERIMENTS,
+    MARGINAL_COST,
+    PRINTED,
+    REAL,
+    A,
+    B,
+    Economy,
+)
+from estimate.papers.di_nola.equilibrium import at_wage, stationary, stationary_near, with_room_for
+from estimate.papers.di_nola.firm import REGIMES
+from estimate.papers.di_nola.parameters import Parameters
+from estimate.papers.di_nola.transition import TOLERANCE
+from estimate.papers.replication import Check, read_published
+
+Economies = Mapping[str, Economy]
+
+
+def checks(economies: Economies, published: Mapping[str, pd.Series]) -> tuple[Check, ...]:
+    return (
+        *_identities([economy.firms for economy in economies.values()]),
+        *_along_transitions(economies),
+        *scale_free(economies[B].firms.decisions.parameters),
+        *_moments(economies, published),
+        *_mechanism(economies),
+    )
+
+
+def _identities(economies: list[CrossSection]) -> Iterator[Check]:
+    gaps = pd.DataFrame([_identity_gaps(firms) for firms in economies])
+    for claim, gap in gaps.items():
+        yield Check.close(str(claim), gap, 0, 1e-5)
+
+
+def _identity_gaps(firms: CrossSection) -> dict[str, float]:
+    d, p = firms.decisions, firms.decisions.parameters
+    totals, parts = firms.aggregates(), firms.productivity()
+    wages = d.wage * firms.hours
+    income = wages + firms.total(d.dividends - d.external_funds - d.financing_cost)
+    labour_needed = (
+        d.output / (p.A * np.exp(d.grid.log_z)[:, None] * d.grid.capital**p.alpha_k)
+    ) ** (1 / p.alpha_l)
+    return {
+        "The mass of firms is one.": firms.mass.sum() - 1,
+        "Stationary investment replaces depreciation: I/K = δ.": (
+            totals["Investment"] / totals["Capital"] - p.delta
+        ),
+        "The labour that output needs is paid the share α_l of it.": (
+            d.wage * firms.total(labour_needed) / totals["Output"] - p.alpha_l
+        ),
+        "The labour market clears: w = hNC.": p.h * firms.hours * firms.consumption / d.wage - 1,
+        "The goods market clears: households' income buys what output leaves.": (
+            income / firms.consumption - 1
+        ),
+        "Each firm is in one regime, so none both issues and pays dividends.": (
+            firms.moments()[list(REGIMES)].sum() - 1
+        ),
+        "Olley and Pakes's two terms add up to output-weighted TFP.": (
+            parts["Unweighted"] + parts["Covariance"] - parts["TFP"]
+        ),
+    }
+
+
+def _along_transitions(economies: Economies) -> Iterator[Check]:
+    general = [t for economy in economies.values() for t in economy.general.values()]
+    partial = [t for economy in economies.values() for t in economy.partial.values()]
+    impact = [t.change(t.years[0])["Covariance"] for t in general + partial]
+    yield Check.close("The covariance does not move in the year of the shock.", impact, 0, 1e-8)
+    supply = [
+        firms.decisions.parameters.h * firms.hours * firms.consumption / firms.decisions.wage
+        for transition in general
+        for firms in transition.years
+    ]
+    yield Check.close("Markets clear in every year of every transition.", supply, 1, 2 * TOLERANCE)
+
+
+def scale_free(p: Parameters) -> Iterator[Check]:
+    """Without the fixed cost, A only rescales every firm. The grid is held still, so this tests."""
+    p = p.changed({"lambda0": 0})
+    poorer, before = p.changed({"A": p.A * math.exp(p.shock)}), stationary(p)
+    before = with_room_for(poorer, before, wage=before.decisions.wage)
+    general = stationary_near(poorer, with_room_for(poorer, before))
+    partial = at_wage(poorer, before.decisions.wage, before)
+    covariances = [firms.productivity()["Covariance"] for firms in (before, general, partial)]
+    growth = [np.log(firms.aggregates() / before.aggregates()) for firms in (general, partial)]
+    lead = "With λ₀ = 0, a permanent change in A"
+    yield Check.close(f"{lead} leaves the covariance alone.", covariances[1:], covariances[0], 1e-4)
+    yield Check.close(f"{lead} leaves hours alone.", growth[0]["Hours"], 0, 1e-4)
+    yield Check.close(
+        f"{lead} moves log output by Δlog A / (1 − α_k).",
+        growth[0]["Output"],
+        p.shock / (1 - p.alpha_k),
+        1e-4,
+    )
+    yield Check.close(
+        f"{lead} moves log output by Δlog A / (1 − α_k − α_l) at a fixed wage.",
+        growth[1]["Output"],
+        p.shock / (1 - p.alpha_k - p.alpha_l),
+        1e-3,
+    )
+
+
+def _moments(economies: Economies, published: Mapping[str, pd.Series]) -> Iterator[Check]:
+    ours = pd.DataFrame(
+        {
+            name: pd.concat([e.firms.moments(), e.firms.aggregates()])
+            for name, e in economies.items()
+        }
+    )
+    moment = "Autocorrelation of I/k"
+    yield Check.close(
+        "Where ψ is fitted, the autocorrelation of investment is near the published one.",
+        ours.loc[moment, [PRINTED, A]],
+        published["table-7-model"][moment],
+        0.05,
+    )
+    earlier = read_published(Path(__file__).with_name("regression.toml"))["moments"]
+    yield Check.close(
+        "Moments and aggregates agree with our own earlier solver's (not the paper's).",
+        ours.stack()[earlier.index],
+        earlier,
+        0.01,
+    )
+
+
+def _mechanism(economies: Economies) -> Iterator[Check]:
+    table = economies[B].firms.by_regime()
+    earnings, issuers = table.loc["Earnings / capital"], table[REGIMES[0]]
+    yield Check(
+        "In B, issuers are small, and earn the most on their capital.",
+        bool(issuers["Share of capital"] < issuers["Share of firms"])
+        and earnings.idxmax() == REGIMES[0],
+        f"{issuers['Share of firms']:.0%} of firms, with {issuers['Share of capital']:.0%} of "
+        f"capital, earn {earnings.iloc[0]:.2f} against {earnings.iloc[1:].max():.2f}",
+    )
+    paths = economies[B].general
+    real, dearer = (paths[x].change(paths[x].after)["Covariance"] for x in (REAL, MARGINAL_COST))
+    yield Check(
+        "In B, a large rise in λ₁ lowers the covariance at least ten times as much as A moves it.",
+        bool(dearer < -10 * abs(real)),
+        f"{dearer:.3f} against {real:.4f} in the long run",
+    )
+    for name in (A, B):
+        paths = economies[name].general
+        real, *dearer = (paths[x].after.moments()[REGIMES[0]] for x in EXPERIMENTS)
+        yield Check(
+            f"In {name}, fewer firms issue when finance is dearer.",
+            bool(max(dearer) < real),
+            f"{', '.join(f'{share:.1%}' for share in dearer)} against {real:.1%}",
+        )

@@ -1,0 +1,140 @@
+"""The empirical half of the page: the paper's tables on Compustat, beside the user's panel."""
+
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from estimate.data.messages import context
+from estimate.errors import DataError
+from estimate.papers.di_nola import measures, production
+from estimate.papers.di_nola.panel import read_panel
+from estimate.papers.figures import Figure, Line, Panel, line_panels
+from estimate.papers.replication import Section, Table, compare
+
+Published = Mapping[str, pd.Series]
+Items = tuple[Table | Figure, ...]
+
+_PEAK, _TROUGH = 2007, 2009
+_YOURS = "Your panel"
+
+
+def evidence(path: Path, published: Published) -> Section:
+    logging.getLogger("estimate").info(f"Estimating productivity from {path}.")
+    panel = read_panel(path)
+    with context(path.name):
+        items = _productivity(panel, published)
+    firms, years = (panel.index.get_level_values(level) for level in ("firm", "year"))
+    text = (
+        f"{path.name} has {len(panel):,} usable rows, for {firms.nunique():,} firms from "
+        f"{years.min()} to {years.max()}. The published values are from Compustat, so a gap may "
+        "only mean that the samples differ. Nothing here enters the model's calibration."
+    )
+    if "cash_flow" in panel and (panel["cash_flow"] - panel["investment"]).notna().any():
+        items += _finance(panel, published)
+    else:
+        text += " Tables 1 and 6 and Figure 10 need a column cash_flow, which it lacks."
+    return Section(_YOURS, items, text)
+
+
+def _productivity(panel: pd.DataFrame, published: Published) -> Items:
+    alpha, error = production.olley_pakes(panel), production.standard_errors(panel)
+    tfp, biased = measures.log_tfp(panel, alpha), production.least_squares(panel)
+    rho, shocks = measures.autoregression(panel, tfp)
+    parts = measures.decomposition(panel, tfp)
+    estimates = {
+        "Labour": alpha.labour,
+        "Capital": alpha.capital,
+        "Standard error, labour": error.labour,
+        "Standard error, capital": error.capital,
+        "Persistence of TFP": rho,
+        "Standard deviation of its shocks": shocks.std(),
+        "Labour, by least squares": biased.labour,
+        "Capital, by least squares": biased.capital,
+    }
+    moments = {**measures.investment_moments(panel), "Covariance": parts["Covariance"].mean()}
+    spread = shocks.groupby("year").quantile(0.75) - shocks.groupby("year").quantile(0.25)
+    return (
+        compare(
+            "table-2",
+            "Table 2. Production function, by Olley and Pakes's method",
+            published["table-2"],
+            {_YOURS: estimates},
+            note="Our standard errors are a jackknife over 20 groups of firms, through every step.",
+        ),
+        *_by_industry(panel),
+        compare(
+            "table-3",
+            "Table 3. Dispersion of TFP",
+            published["table-3"],
+            {_YOURS: measures.dispersion(panel, tfp)},
+        ),
+        compare(
+            "table-7-data",
+            "Table 7. Moments of the data",
+            published["table-7-data"],
+            {_YOURS: moments},
+            note="Over all of the panel's years, with no outlier removed.",
+        ),
+        Figure(
+            "figure-2",
+            "Figure 2. Dispersion of shocks to TFP",
+            (Panel("Interquartile range, in logs", (Line("", spread),)),),
+        ),
+        Figure(
+            "figure-3",
+            "Figure 3. Log TFP, and its covariance with size",
+            line_panels({"": parts}, zero=False),
+        ),
+        *_recession(parts, published),
+    )
+
+
+def _by_industry(panel: pd.DataFrame) -> Items:
+    """Section 5 calibrates the model to the medians across industries."""
+    found = {}
+    for industry, firms in panel.groupby("industry") if "industry" in panel else ():
+        with suppress(DataError):
+            alpha = production.olley_pakes(firms)
+            found[industry] = {"Labour": alpha.labour, "Capital": alpha.capital}
+    if not found:
+        return ()
+    frame = pd.DataFrame(found).T
+    frame = pd.concat([frame, frame.median().to_frame("Median").T]).rename_axis("Industry")
+    total = panel["industry"].nunique()
+    note = f"{len(found)} of {total} industries have enough firms to identify both exponents."
+    return (Table("industries", "Production functions by industry", frame, note),)
+
+
+def _recession(parts: pd.DataFrame, published: Published) -> Items:
+    if not {_PEAK, _TROUGH} <= set(parts.index):
+        return ()
+    change = 100 * (parts.loc[_TROUGH] - parts.loc[_PEAK])
+    title = f"Table 8. Change in TFP from {_PEAK} to {_TROUGH}, per cent"
+    return (compare("table-8-data", title, published["table-8-data"], {_YOURS: change}, digits=2),)
+
+
+def _finance(panel: pd.DataFrame, published: Published) -> Items:
+    flows = measures.external_finance(panel)
+    before = flows.loc[:_PEAK] if flows.index.min() <= _PEAK else flows
+    summary = flows.reindex([_PEAK, _TROUGH]).rename(index=str).T.assign(Mean=before.mean())
+    return (
+        compare(
+            "table-1",
+            "Table 1. Firms by finance regime",
+            published["table-1"],
+            {_YOURS: measures.finance_regimes(panel)},
+            note="Means over all of the panel's years. A firm is inactive if its cash flow is "
+            "within 5% of its investment.",
+        ),
+        compare(
+            "table-6",
+            "Table 6. External finance before and in the recession",
+            published["table-6"],
+            {_YOURS: summary},
+            note=f"The panel's mean is over {before.index.min()} to {before.index.max()}.",
+        ),
+        Figure("figure-10", "Figure 10. External finance", line_panels({"": flows}, zero=False)),
+    )

@@ -1,0 +1,81 @@
+"""The parameters, and the values that they may take."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any
+
+from estimate.errors import ModelError, suggestion
+
+
+@dataclass(frozen=True)
+class _Range:
+    """An open interval; a closed one if `closed`. Whole numbers only, if `whole`."""
+
+    low: float
+    high: float = math.inf
+    closed: bool = False
+    whole: bool = False
+
+    def __contains__(self, value: float) -> bool:
+        inside = self.low <= value <= self.high if self.closed else self.low < value < self.high
+        return math.isfinite(value) and inside and (not self.whole or value == int(value))
+
+    def __str__(self) -> str:
+        if self.whole:
+            return f"a whole number from {self.low:g} to {self.high:g}"
+        lower = f"at least {self.low:g}" if self.closed else f"above {self.low:g}"
+        return lower if self.high == math.inf else f"{lower} and below {self.high:g}"
+
+
+def _parameter(meaning: str, low: float, high: float = math.inf, **kind: bool) -> Any:
+    return field(metadata={"meaning": meaning, "range": _Range(low, high, **kind)})
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """A year is a period. Output is A z k^alpha_k l^alpha_l; utility is log C - h N²/2."""
+
+    A: float = _parameter("Aggregate productivity", 0)
+    alpha_k: float = _parameter("Exponent on capital", 0, 1)
+    alpha_l: float = _parameter("Exponent on labour", 0, 1)
+    delta: float = _parameter("Depreciation rate", 0, 1)
+    r: float = _parameter("Stationary interest rate", 0, 1)
+    h: float = _parameter("Weight on leisure", 0)
+    psi: float = _parameter("Adjustment cost", 0)
+    rho: float = _parameter("Persistence of log z", -1, 1)
+    sigma: float = _parameter("Standard deviation of shocks to log z", 0)
+    lambda0: float = _parameter("Fixed cost of external finance", 0, closed=True)
+    lambda1: float = _parameter("Marginal cost of external finance", 0, closed=True)
+    shock: float = _parameter("Change in log A in the recession", -1, 1)
+    crisis_lambda1: float = _parameter("Marginal cost of finance in the crisis", 0, closed=True)
+    z_points: int = _parameter("Productivity states", 2, 51, closed=True, whole=True)
+    z_width: float = _parameter("Their reach, in standard deviations", 0, 10)
+    k_points: int = _parameter("Points on the capital grid", 100, 5000, closed=True, whole=True)
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            value, allowed = getattr(self, entry.name), entry.metadata["range"]
+            if value not in allowed:
+                raise ModelError(f"{entry.name} must be {allowed}, not {value:g}.")
+            object.__setattr__(self, entry.name, int(value) if allowed.whole else float(value))
+        if self.alpha_k + self.alpha_l >= 1:
+            raise ModelError(
+                f"alpha_k + alpha_l is {self.alpha_k + self.alpha_l:g}. It must be below 1: "
+                "without decreasing returns, firms have no stationary size."
+            )
+
+    @property
+    def beta(self) -> float:
+        return 1 / (1 + self.r)
+
+    def changed(self, settings: Mapping[str, Any]) -> "Parameters":
+        known = asdict(self)
+        for name in settings:
+            if name not in known:
+                hint = suggestion(name, known) or f" It has {', '.join(known)}."
+                raise ModelError(f"di-nola has no parameter '{name}'.{hint}")
+        return replace(self, **settings)
+
+
+MEANINGS = {entry.name: entry.metadata["meaning"] for entry in fields(Parameters)}
