@@ -1,0 +1,112 @@
+"""Comparative statics: the steady state along a grid of one parameter.
+
+The grid is walked outwards from the parameter's own value, and each search starts from the last
+steady state found. A model with several steady states thus keeps to the branch of its calibration,
+and the order in which the grid is given changes nothing.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from estimate.analysis.variants import Quantities, Quantity, formula_texts
+from estimate.errors import EstimateError, SolutionError
+from estimate.kernels.verdict import Verdict
+from estimate.model.diagnosis import explain
+from estimate.model.model import Model
+
+MOST_POINTS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """Each member is indexed by the grid. A point keeps its steady state if only dynamics fail."""
+
+    steady_state: pd.DataFrame  # a column a quantity; NaN where there is no steady state
+    outcome: pd.Series  # "solved", "no steady state", "indeterminate", ...
+    reasons: pd.Series  # the full diagnosis, for the points that are not solved
+
+
+@dataclass(frozen=True)
+class _Point:
+    verdict: Verdict
+    values: dict[str, float]  # of every parameter and variable
+    reason: str
+
+
+def comparative_statics(
+    model: Model,
+    parameter: str,
+    grid: Iterable[float],
+    quantities: Quantities | None = None,
+    *,
+    parameters: Mapping[str, float] | None = None,
+) -> Statics:
+    """The steady state at each value of `parameter` in `grid`; `parameters` changes the others.
+
+    Quantities are formulas such as "k/y". The default is the variables, and then the parameters
+    that steady_state_model computes, since these move along the grid too.
+    """
+    index = _index(parameter, grid)
+    texts = formula_texts(quantities, [*model.variables, *computed_parameters(model)])
+    formulas = [Quantity(text, model) for text in texts.values()]
+    position, given = model.settable(parameter), dict({} if parameters is None else parameters)
+    if math.isnan(model.vector_as_given()[position]):
+        given.setdefault(parameter, index[0])
+    start = model.vector(given)
+    ordered = np.unique(index)
+    below, above = np.split(ordered, [np.searchsorted(ordered, start[position])])
+    found = dict(
+        [*_walk(model, start, position, above), *_walk(model, start, position, below[::-1])]
+    )
+    points = [found[value] for value in index]
+    if not any(point.values for point in points):
+        raise SolutionError(
+            f"{model.name}: no value of {parameter} on the grid gives a steady state. "
+            f"At {index[0]:g}, {points[0].reason}"
+        )
+    rows = [[formula(p.values) if p.values else math.nan for formula in formulas] for p in points]
+    reasons = pd.Series([point.reason for point in points], index, name="reason")
+    return Statics(
+        pd.DataFrame(rows, index, pd.Index(list(texts), name="quantity")),
+        pd.Series([point.verdict.description for point in points], index, name="outcome"),
+        reasons[reasons != ""],
+    )
+
+
+def computed_parameters(model: Model) -> list[str]:
+    """The parameters that steady_state_model sets, as it does to meet a calibration's targets."""
+    assigned = {line.name for line in model.definition.steady_state_model or ()}
+    return [name for name in model.position if name in assigned]
+
+
+def _walk(
+    model: Model, start: np.ndarray, position: int, path: np.ndarray
+) -> Iterator[tuple[float, _Point]]:
+    engine, values = model.new_engine(model.vector_as_given()), start.copy()
+    engine.anchor_at(start)
+    for value in path:
+        values[position] = value
+        verdict, _ = model.try_solve(engine, values)
+        reason = "" if verdict == Verdict.OK else explain(engine, verdict)
+        if verdict == Verdict.NO_STEADY_STATE:
+            yield value, _Point(verdict, {}, reason)
+        else:
+            yield value, _Point(verdict, engine.named_values(), reason)
+            engine.anchor_at(values)
+
+
+def _index(parameter: str, grid: Iterable[float]) -> pd.Index:
+    try:
+        values = np.fromiter(islice(grid, MOST_POINTS + 1), float)
+    except (TypeError, ValueError):
+        values = np.array([])
+    if isinstance(grid, str) or not len(values) or not np.isfinite(values).all():
+        raise EstimateError(f"The grid of {parameter} must be one or more finite numbers.")
+    if len(values) > MOST_POINTS:
+        raise EstimateError(f"A grid has at most {MOST_POINTS:,} points.")
+    return pd.Index(values, name=parameter)
