@@ -20,6 +20,7 @@ from estimate.errors import EstimateError, EstimateWarning
 
 COMMANDS: tuple[str, ...] = (
     "run",
+    "solve",
     "check",
     "status",
     "report",

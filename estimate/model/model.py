@@ -133,7 +133,7 @@ class Model:
         law = LawOfMotion(
             mean, engine.states, schur.transition, schur.impact, self.shock_cov.at(values)
         )
-        return Verdict.OK, Solution(self, law, engine.named_values())
+        return Verdict.OK, Solution(self, law, schur.roots, engine.named_values())
 
     @cached_property
     def _lowered(self) -> Lowered:

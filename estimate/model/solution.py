@@ -45,6 +45,7 @@ class Solution:
 
     model: "Model"
     law: LawOfMotion = field(repr=False)
+    roots: np.ndarray = field(repr=False)  # moduli of the generalised eigenvalues, ascending
     _values: dict[str, float] = field(repr=False)  # of every name, at the steady state
 
     @cached_property

@@ -8,6 +8,7 @@ The exit status is 1 if any file gives a different answer.
 
 import argparse
 import json
+import re
 import shutil
 import sys
 import warnings
@@ -23,6 +24,9 @@ from tests.oracle.dynare import cached_answer
 TOLERANCE = 1e-6
 # Dynare stops its search for a steady state at residuals of 6e-6, and ours goes on to rounding.
 SEARCH_TOLERANCE = 1e-4
+OUT_OF_SCOPE = re.compile(
+    r"optimal policy|OccBin|perfect-foresight|external MATLAB function|_steadystate\.m", re.I
+)
 
 
 def differences(model, answer):
@@ -51,15 +55,17 @@ def _gap(ours, theirs, axis, floor):
 
 def judge(path):
     """A verdict, and its detail."""
-    answer = cached_answer(path)
     try:
         model = estimate.load_model(path)
-        if "error" in answer:
+        if "error" in (answer := cached_answer(path)):
             model.solve()
             return "only we solve", f"Dynare: {answer['error']}"
         gaps = differences(model, answer)
     except estimate.EstimateError as error:
-        return "both refuse" if "error" in answer else "we refuse", str(error).splitlines()[0]
+        reason = re.split(r"\n|(?<=\.) ", str(error))[0]
+        if OUT_OF_SCOPE.search(reason):
+            return "out of scope", reason
+        return "both refuse" if "error" in cached_answer(path) else "we refuse", reason
     worst = max(gaps, key=lambda name: np.nan_to_num(gaps[name], nan=np.inf))
     searched = model.definition.steady_state_model is None and gaps["steady state"] > 1e-12
     agree = gaps[worst] <= (SEARCH_TOLERANCE if searched else TOLERANCE)

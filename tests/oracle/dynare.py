@@ -19,23 +19,32 @@ from estimate.shipped import cache_folder
 
 DYNARE = os.environ.get("DYNARE_PATH", "/usr/lib/dynare/matlab")
 TIME_LIMIT = 300  # seconds a file
+TOO_SLOW = f"no answer in {TIME_LIMIT} seconds"
 STAND_INS = Path(__file__).parent / "octave"
 OUT_OF_SCOPE = ("perfect_foresight_setup", "ramsey_policy", "discretionary_policy", "osr")
 PLOTTING = ("figure", "subplot", "plot", "hold", "legend", "title", "ksdensity")
 
 
 def cached_answer(path):
-    """Dynare's answer, kept in the user's cache folder under a digest of the model's folder."""
-    digest = hashlib.sha256(path.name.encode())
-    for file in sorted(path.parent.iterdir()):
-        if file.is_file():
-            digest.update(file.read_bytes())
-    stored = cache_folder() / "dynare" / f"{path.stem}-{digest.hexdigest()[:16]}.json"
+    """Dynare's answer, kept in the user's cache folder."""
+    stored = cache_file(path)
     if not stored.exists():
         answer = ask_dynare(path)
+        if answer.get("error") == TOO_SLOW:
+            return answer
         stored.parent.mkdir(parents=True, exist_ok=True)
         stored.write_text(json.dumps(answer), encoding="utf-8")
     return json.loads(stored.read_text(encoding="utf-8"))
+
+
+def cache_file(path):
+    """Named by a digest of the model, and of the files near it that it mentions."""
+    text = path.read_bytes()
+    digest = hashlib.sha256(path.name.encode() + text)
+    for file in sorted(path.parent.rglob("*")):
+        if file.is_file() and file.stem != path.stem and os.fsencode(file.stem) in text:
+            digest.update(file.read_bytes())
+    return cache_folder() / "dynare" / f"{path.stem}-{digest.hexdigest()[:16]}.json"
 
 
 def ask_dynare(path):
@@ -53,7 +62,7 @@ def ask_dynare(path):
         if (folder / "answer.mat").exists():
             return _plain(loadmat(folder / "answer.mat"))
     message = re.search(r"^(error|ERROR): (.*)", output, re.MULTILINE)
-    return {"error": message[2] if message else "no answer in time"}
+    return {"error": message[2] if message else "no answer"}
 
 
 def _stand_in(folder, command, body):
@@ -77,7 +86,7 @@ def _run_octave(folder, file):
             timeout=TIME_LIMIT,
         ).stdout.decode("utf-8", "replace")
     except subprocess.TimeoutExpired:
-        return ""
+        return f"error: {TOO_SLOW}"
 
 
 def _plain(saved):
