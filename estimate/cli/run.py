@@ -31,7 +31,7 @@ def add_commands(commands: Commands) -> None:
     add_posterior(run)
     run.add_argument("--out", metavar="DIR", help="the run's folder (default: runs/MODEL)")
     group = run.add_argument_group("sampling")
-    group.add_argument("--sampler", metavar="NAME", help="tpcn (the default), rwmh or emcee")
+    group.add_argument("--sampler", metavar="NAME", help="surrogate (the default), rwmh or emcee")
     group.add_argument("--chains", type=int, metavar="N", help="independent chains (default: 4)")
     group.add_argument("--seed", type=int, metavar="N", help="of the random numbers (default: 1)")
     _add_shared(run, group)

@@ -11,6 +11,7 @@ import numpy as np
 
 from estimate.samplers.peaks import Peak, dispersed_starts
 from estimate.samplers.states import (
+    BLOCK,
     UNENDING,
     Counted,
     Draws,
@@ -22,7 +23,6 @@ from estimate.samplers.states import (
 )
 
 ROUNDS = 4
-BLOCK = 256  # steps whose random numbers are drawn together
 ACCEPTANCE = 0.234
 SPREAD = 1.5
 

@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from estimate.errors import EstimateError, suggestion
-from estimate.samplers import ensemble, rwmh
+from estimate.samplers import ensemble, gliding, rwmh, surrogate
 from estimate.samplers.climb import climb, new_climb, new_mode_climb
 from estimate.samplers.curvature import measure, new_curvature, peak_of
 from estimate.samplers.peaks import Peak, distinct_climbs, distinct_peaks, pack_peaks, unpack_peaks
@@ -26,12 +26,12 @@ from estimate.samplers.states import (
 )
 from estimate.samplers.target import Target
 
-_METHODS = {"rwmh": rwmh, "emcee": ensemble}
+_METHODS = {"surrogate": surrogate, "rwmh": rwmh, "emcee": ensemble}
 SAMPLERS = tuple(_METHODS)
-DEFAULT_SAMPLER = "rwmh"
+DEFAULT_SAMPLER = "surrogate"
 
 _SEARCHES = {Task.CLIMB: climb, Task.CURVATURE: measure}
-_WALKS = {Task.RANDOM_WALK: rwmh.walk, Task.ENSEMBLE: ensemble.walk}
+_WALKS = {Task.RANDOM_WALK: rwmh.walk, Task.ENSEMBLE: ensemble.walk, Task.SURROGATE: gliding.walk}
 _CLIMBING, _MEASURING = 0, 1  # the numbers of the first two stages
 _WARM_UP_CHAINS = 4  # at least, however few go on to sample
 
@@ -59,6 +59,8 @@ class Sampler:
 
     def first_stage(self, target: Target) -> Stage:
         """Climbs from the given start and from prior draws: more of them where they are cheap."""
+        if self.name == "surrogate":
+            gliding.compiled_proposal()  # once, before any worker needs it
         rng = self._generator(_CLIMBING)
         start = np.array(target.start, dtype=float)
         lower, upper = np.quantile(target.draw_prior(rng, 500), [0.16, 0.84], axis=0)

@@ -15,6 +15,7 @@ from estimate.samplers.target import Target
 State = dict[str, np.ndarray]
 
 VERDICT_CODES = 32  # room for the codes of later releases
+BLOCK = 256  # steps whose random numbers are drawn together
 UNENDING = -1  # the `length` of a chain that samples
 
 
@@ -25,6 +26,7 @@ class Task(IntEnum):
     CURVATURE = 1
     RANDOM_WALK = 2
     ENSEMBLE = 3
+    SURROGATE = 4
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def test_a_task_leaves_its_state_alone_and_the_proposal_frozen(name):
     np.testing.assert_equal(state, before)
     changed = {key for key in before if not np.array_equal(before[key], after[key])}
     counters = {"step", "proposals", "accepted", "draws", "verdicts"}
-    assert changed <= counters | {"point", "log_density", "position"}
+    assert changed <= counters | {"point", "log_density"}
 
 
 def test_every_evaluation_is_counted_by_its_verdict(name):

@@ -1,0 +1,119 @@
+"""One chain of the surrogate sampler: propose, evaluate, accept or reject."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from estimate.samplers.mixture import FREEDOM, Mixture
+from estimate.samplers.network import Network
+from estimate.samplers.proposals import (
+    DURATION,
+    GLIDE,
+    LEAP,
+    STRIDE,
+    WALK,
+    Shapes,
+    Work,
+    propose,
+)
+from estimate.samplers.states import BLOCK, UNENDING, Counted, Draws, State, generator
+
+PASSING = 0.9  # the share of glides that should pass their own test
+GLIDE_ACCEPTANCE, WALK_ACCEPTANCE = 0.35, 0.234
+LONGEST = np.array([1.0, 1.7, np.inf])  # a glide of π/2 through a normal forgets its start
+
+
+def walk(density: Counted, state: State, steps: int) -> Draws:
+    """Take up to `steps` steps, as far as the end of the block."""
+    first, thin, warming = int(state["step"]), int(state["thin"]), state["length"] != UNENDING
+    block, offset = divmod(first, BLOCK)
+    moves, randoms, slack = _random_numbers(state, block)
+    compiled, (shapes, work), tuning = compiled_proposal(), arrays_of(state), state["tuning"]
+    point, height = state["point"], float(state["log_density"])
+    rows = range(offset, min(offset + steps, BLOCK))
+    candidates, values = np.empty((BLOCK, len(point))), np.full(BLOCK, np.nan)
+    accepted, points, heights = np.zeros(BLOCK, bool), [], []
+    for step, row in enumerate(rows, first + 1):
+        move, candidate = moves[row], candidates[row]
+        correction = compiled(shapes, work, tuning, move, randoms[row], point, candidate)
+        if passed := correction > -math.inf:
+            values[row] = value = density.at(candidate)
+            if value + correction + slack[row] > height:
+                point, height, accepted[row] = candidate, value, True
+        if warming:
+            _tune(tuning, move, passed, bool(accepted[row]), step)
+        if step % thin == 0:
+            points.append(point)
+            heights.append(height)
+    state["point"], state["log_density"][...] = point, height
+    state["step"] += len(rows)
+    state["proposals"] += np.count_nonzero(~np.isnan(values))
+    state["accepted"] += np.count_nonzero(accepted)
+    if warming:
+        trials = np.column_stack([candidates, values])[np.isfinite(values)]
+        state["trials"] = np.concatenate([state["trials"], trials])
+        np.add.at(state["outcomes"], (moves[rows.start : rows.stop], 1 * accepted[rows]), 1)
+    return Draws(np.reshape(points, (-1, len(point))), np.array(heights))
+
+
+def _random_numbers(state: State, block: int) -> tuple[list[int], np.ndarray, list[float]]:
+    """For each step: its move, its row for the proposal, and minus the log of a uniform number."""
+    rng = generator(state, block)
+    moves = rng.choice(len(state["moves"]), BLOCK, p=state["moves"])
+    columns = (
+        rng.random(BLOCK),
+        rng.uniform(0.6, 1.4, BLOCK),
+        rng.standard_exponential(BLOCK),
+        rng.chisquare(FREEDOM, BLOCK),
+        rng.standard_normal((BLOCK, len(state["point"]))),
+    )
+    return moves.tolist(), np.column_stack(columns), rng.standard_exponential(BLOCK).tolist()
+
+
+def _tune(tuning: np.ndarray, move: int, passed: bool, accepted: bool, step: int) -> None:
+    """Robbins and Monro's rule: lengthen after a success, and shorten after a failure."""
+    gain = (step + 10) ** -0.6
+    if move == WALK:
+        tuning[STRIDE] *= math.exp(3 * gain * (accepted - WALK_ACCEPTANCE))
+    elif move == GLIDE:
+        tuning[LEAP] *= math.exp(gain * (passed - PASSING))
+        tuning[DURATION] *= math.exp(gain * passed * (accepted - GLIDE_ACCEPTANCE))
+    np.minimum(tuning, LONGEST, out=tuning)
+
+
+def mixture_of(state: State) -> Mixture:
+    return Mixture(state["weights"], state["centres"], state["covariances"])
+
+
+def arrays_of(state: State) -> tuple[Shapes, Work]:
+    mixture, network = mixture_of(state), Network(*(state[name] for name in Network._fields))
+    colouring = mixture.factors.mT
+    arrays = (
+        mixture.weights,
+        mixture.log_heights,
+        mixture.centres,
+        mixture.scales,
+        mixture.covariances,
+        colouring,
+        np.linalg.inv(colouring),
+        *network,
+        network.mixing.mT,
+        network.ridges.mT,
+    )
+    count, ridges, size = network.ridges.shape
+    lengths = count, size, size, size, size, size + ridges, ridges
+    return Shapes(*map(np.ascontiguousarray, arrays)), Work(*map(np.zeros, lengths))
+
+
+@cache
+def compiled_proposal() -> Callable[..., float]:
+    """The machine code itself: Numba's dispatch on these tuples would cost more than a call."""
+    shapes = Shapes(*(np.zeros((1,) * rank) for rank in (1, 1, 2, 2, 3, 3, 3, 3, 3, 2, 3, 3, 3, 3)))
+    vector = np.zeros(1)
+    arguments = shapes, Work(*[vector] * len(Work._fields)), vector, 0, vector, vector, vector
+    dispatcher: Any = propose
+    return dispatcher.compile(tuple(map(numba.typeof, arguments)))

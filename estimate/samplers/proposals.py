@@ -1,0 +1,205 @@
+"""The three proposals of the surrogate sampler, compiled.
+
+Each writes a candidate u' and returns c, such that accepting with probability
+min(1, exp(c) p(u') / p(u)) leaves the posterior p invariant. With q the mixture, and a component k
+drawn by its responsibility r_k(u):
+
+    JUMP    u' is drawn from q                             c = log q(u) - log q(u')
+    WALK    u' - u is normal, shaped like component k      c = log r_k(u') - log r_k(u)
+    GLIDE   Hamiltonian Monte Carlo on k's surrogate s     c = that, plus s(u) - s(u')
+
+A glide first passes its own Metropolis test, so it is reversible with respect to exp(s); this is
+delayed acceptance (Christen and Fox 2005). If it fails, c is -inf and p need not be evaluated.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from estimate.kernels.compiler import kernel, step
+from estimate.samplers.mixture import FREEDOM
+from estimate.samplers.network import KNEE, OFFSET
+
+GLIDE, JUMP, WALK = range(3)
+LEAP, DURATION, STRIDE = range(3)  # what is tuned: a leapfrog step, a glide, a walk
+COMPONENT, JITTER, SLACK, CHI_SQUARE, NORMALS = range(5)  # a step's row of random numbers
+MOST_LEAPS = 24
+
+
+class Shapes(NamedTuple):
+    """The mixture and its networks, by component. Every product is a row times a matrix."""
+
+    weights: np.ndarray
+    log_heights: np.ndarray
+    centres: np.ndarray
+    scales: np.ndarray  # standard deviations
+    covariances: np.ndarray
+    colouring: np.ndarray  # U, with U'U the covariance
+    whitening: np.ndarray  # its inverse
+    warp: np.ndarray
+    mixing: np.ndarray
+    bias: np.ndarray
+    ridges: np.ndarray
+    margins: np.ndarray
+    mixing_back: np.ndarray  # transposes
+    ridges_back: np.ndarray
+
+
+class Work(NamedTuple):
+    """Working memory, with d parameters, r ridges and k components."""
+
+    shares: np.ndarray  # (k,)
+    velocity: np.ndarray  # (d,), as are the next three
+    gradient: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
+    mixed: np.ndarray  # (d + r,)
+    bent: np.ndarray  # (r,)
+
+
+@kernel
+def propose(
+    shapes: Shapes,
+    work: Work,
+    tuning: np.ndarray,
+    move: int,
+    random: np.ndarray,
+    point: np.ndarray,
+    candidate: np.ndarray,
+) -> float:
+    before = _log_mixture(shapes, work, point)
+    k = _pick(shapes.weights if move == JUMP else work.shares, random[COMPONENT])
+    share = work.shares[k]
+    _product(random[NORMALS:], shapes.colouring[k], work.velocity)
+    if move == JUMP:
+        stretch = math.sqrt(FREEDOM / random[CHI_SQUARE])
+        _move(shapes.centres[k], stretch, work.velocity, candidate)
+        return before - _log_mixture(shapes, work, candidate)
+    correction = 0.0
+    if move == WALK:
+        _move(point, tuning[STRIDE], work.velocity, candidate)
+    else:
+        _move(point, 0.0, work.velocity, candidate)
+        duration = tuning[DURATION] * random[JITTER]
+        leaps = min(int(duration / tuning[LEAP]) + 1, MOST_LEAPS)
+        rise, heating = _glide(
+            shapes, work, k, candidate, leaps, min(duration / leaps, tuning[LEAP])
+        )
+        if not rise - heating + random[SLACK] > 0.0:
+            return -np.inf
+        correction = -rise
+    _log_mixture(shapes, work, candidate)
+    return correction + math.log(max(work.shares[k], 1e-300) / share)
+
+
+@step
+def _glide(
+    shapes: Shapes, work: Work, k: int, point: np.ndarray, leaps: int, leap: float
+) -> tuple[float, float]:
+    """Leapfrog in place. Returns the changes in the surrogate and in the kinetic energy."""
+    start = height = heating = 0.0
+    for count in range(leaps + 1):
+        height = surrogate(shapes, work, k, point)
+        if count == 0:
+            start = height
+        kick = leap if 0 < count < leaps else leap / 2
+        _product(work.gradient, shapes.covariances[k], work.first)
+        for i in range(len(point)):
+            heating += kick * work.gradient[i] * (work.velocity[i] + kick * work.first[i] / 2)
+            work.velocity[i] += kick * work.first[i]
+        if count < leaps:
+            _move(point, leap, work.velocity, point)
+    return height - start, heating
+
+
+@step
+def surrogate(shapes: Shapes, work: Work, k: int, point: np.ndarray) -> float:
+    """The function s of network.py. Its gradient is left in `work.gradient`."""
+    size, warp, margins = len(point), shapes.warp[k], shapes.margins[k]
+    warped, stretch, mixed, bent = work.first, work.second, work.mixed, work.bent
+    height = 0.0
+    for i in range(size):
+        a = (point[i] - shapes.centres[k, i]) / shapes.scales[k, i]
+        root = math.sqrt(a * a + KNEE)
+        inverse = 1 / root
+        even, odd = 2 * (root - OFFSET), a * (1 - 2 * inverse)
+        even_slope, odd_slope = 2 * a * inverse, 1 - 2 * KNEE * inverse * inverse * inverse
+        warped[i] = a + warp[0, i] * even + warp[1, i] * odd
+        stretch[i] = 1 + warp[0, i] * even_slope + warp[1, i] * odd_slope
+        height += margins[0, i] * a + margins[1, i] * even + margins[2, i] * a * odd
+        own_slope = margins[1, i] * even_slope + margins[2, i] * (odd + a * odd_slope)
+        work.gradient[i] = margins[0, i] + own_slope
+    _product(warped, shapes.mixing[k], mixed)
+    _move(mixed, 1.0, shapes.bias[k], mixed)
+    for j in range(len(bent)):
+        root = math.sqrt(mixed[size + j] * mixed[size + j] + KNEE)
+        bent[j], mixed[size + j] = 2 * (root - OFFSET), 2 * mixed[size + j] / root
+    _product(bent, shapes.ridges[k], work.first)
+    for i in range(size):
+        mixed[i] += work.first[i]
+        height -= mixed[i] * mixed[i] / 2
+    # Backwards: `mixed` becomes minus the derivative of s with respect to (y, h).
+    _product(mixed, shapes.ridges_back[k], bent)
+    for j in range(len(bent)):
+        mixed[size + j] *= bent[j]
+    _product(mixed, shapes.mixing_back[k], work.first)
+    for i in range(size):
+        work.gradient[i] = (work.gradient[i] - work.first[i] * stretch[i]) / shapes.scales[k, i]
+    return height
+
+
+@step
+def _log_mixture(shapes: Shapes, work: Work, point: np.ndarray) -> float:
+    """log q, up to a constant. The responsibilities are left in `work.shares`."""
+    shares, top, total = work.shares, -np.inf, 0.0
+    for k in range(len(shares)):
+        _move(point, -1.0, shapes.centres[k], work.first)
+        _product(work.first, shapes.whitening[k], work.second)
+        distance = 0.0
+        for i in range(len(point)):
+            distance += work.second[i] * work.second[i]
+        fall = (FREEDOM + len(point)) / 2 * math.log1p(distance / FREEDOM)
+        shares[k] = shapes.log_heights[k] - fall
+        top = max(top, shares[k])
+    for k in range(len(shares)):
+        shares[k] = math.exp(shares[k] - top)
+        total += shares[k]
+    for k in range(len(shares)):
+        shares[k] /= total
+    return top + math.log(total)
+
+
+@step
+def _pick(chances: np.ndarray, uniform: float) -> int:
+    for k in range(len(chances) - 1):
+        uniform -= chances[k]
+        if uniform < 0.0:
+            return k
+    return len(chances) - 1
+
+
+@step
+def _move(origin: np.ndarray, length: float, direction: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(out)):
+        out[i] = origin[i] + length * direction[i]
+
+
+@step
+def _product(row: np.ndarray, matrix: np.ndarray, out: np.ndarray) -> None:
+    """out = row @ matrix, four rows at a time. Further entries of `row` are ignored."""
+    rows, columns = matrix.shape
+    for j in range(columns):
+        out[j] = 0.0
+    for i in range(0, rows - 3, 4):
+        a, b, c, d = row[i], row[i + 1], row[i + 2], row[i + 3]
+        for j in range(columns):
+            out[j] += (
+                a * matrix[i, j]
+                + b * matrix[i + 1, j]
+                + c * matrix[i + 2, j]
+                + d * matrix[i + 3, j]
+            )
+    for i in range(rows - rows % 4, rows):
+        for j in range(columns):
+            out[j] += row[i] * matrix[i, j]

@@ -1,0 +1,129 @@
+"""The default sampler's warm-up: run the chains, fit the surrogate to all they saw, and repeat.
+
+Rounds grow until one yields enough effective draws of the worst parameter to show that its
+proposal works. That proposal, untouched, is the one that samples.
+"""
+
+import math
+
+import numpy as np
+
+from estimate.samplers.gliding import mixture_of
+from estimate.samplers.mixture import Mixture
+from estimate.samplers.network import Network, fitted_network, normal_network
+from estimate.samplers.peaks import Peak, dispersed_starts
+from estimate.samplers.proposals import JUMP
+from estimate.samplers.states import UNENDING, Counted, State, Task, new_state, new_streams
+
+LEAST_ROUNDS, MOST_ROUNDS = 3, 9
+GROWTH = 1.5
+ENOUGH = 200  # effective draws in one round
+SPREAD = 1.5
+TRACE = 500  # draws that a chain keeps in a round
+WALK_SHARE = 0.05
+MEMORY = 25_000  # evaluations that a fit uses: the latest
+OWNED = 0.02  # the least responsibility for a point that enters a component's fit
+
+
+def begin(
+    density: Counted, peaks: tuple[Peak, ...], chains: int, rng: np.random.Generator
+) -> list[State]:
+    """The first round, from dispersed starts, with the normal approximations as surrogates."""
+    points, values = dispersed_starts(density, peaks, chains, SPREAD, rng)
+    mixture, size = Mixture.of_peaks(peaks), points.shape[1]
+    proposal = _proposal(mixture, [normal_network(each, rng) for each in mixture.correlations]) | {
+        "tuning": np.array([0.4, 0.5, 2.38 / math.sqrt(size)]),
+        "moves": _moves(mixture, 0.0),
+    }
+    memories = [np.empty((0, size + 1))] * chains
+    return _chains(rng, points, values, memories, proposal, _length(0, size, chains))
+
+
+def adapt(states: list[State], number: int, rng: np.random.Generator) -> list[State]:
+    """Round `number` of the warm-up, or the chains that sample."""
+    points = np.array([state["point"] for state in states])
+    values = np.array([state["log_density"] for state in states])
+    traces = np.array([state["trace"][len(state["trace"]) // 10 :] for state in states])
+    worth, mixture = _effective_draws(traces), mixture_of(states[0])
+    rejected, accepted = sum(state["outcomes"][JUMP] for state in states)
+    settings = {
+        "tuning": np.median([state["tuning"] for state in states], axis=0),
+        "moves": _moves(mixture, accepted / (accepted + rejected + 1)),
+    }
+    if number == MOST_ROUNDS or (number >= LEAST_ROUNDS and worth.min() >= ENOUGH):
+        proposal = {name: states[0][name] for name in (*vars(mixture), *Network._fields)}
+        thin = math.ceil(len(states) * states[0]["length"] / max(worth.min(), ENOUGH) / 4)
+        memories = [state["trials"][:0] for state in states]
+        return _chains(rng, points, values, memories, proposal | settings, (UNENDING, thin))
+    memories = [state["trials"][-MEMORY // len(states) :] for state in states]
+    mixture = mixture.refitted(np.concatenate(traces), float(np.median(worth)))
+    proposal = _proposal(mixture, _networks(mixture, np.concatenate(memories), rng))
+    plan = _length(number, points.shape[1], len(states))
+    return _chains(rng, points, values, memories, proposal | settings, plan)
+
+
+def _networks(mixture: Mixture, trials: np.ndarray, rng: np.random.Generator) -> list[Network]:
+    """A surrogate for each component's part of the posterior, from rows of (point, value)."""
+    points, size = trials[:, :-1], trials.shape[1] - 1
+    networks = []
+    for k, log_shares in enumerate(mixture.log_responsibilities(points)):
+        owned, correlation = log_shares > math.log(OWNED), mixture.correlations[k]
+        if owned.sum() < 20 * size:
+            networks.append(normal_network(correlation, rng))
+            continue
+        standard = (points[owned] - mixture.centres[k]) / mixture.scales[k]
+        values = (trials[:, -1] + log_shares)[owned]
+        # A normal's log density has standard deviation √(d/2).
+        floor = float(np.quantile(values, 0.75)) - 3 * math.sqrt(size / 2) - 4
+        networks.append(fitted_network(standard, values, floor, correlation, rng))
+    return networks
+
+
+def _effective_draws(traces: np.ndarray) -> np.ndarray:
+    from arviz_stats.base import array_stats  # slow to import, and workers do not need it
+
+    worth = array_stats.ess(traces, chain_axis=0, draw_axis=1, method="bulk")
+    return np.nan_to_num(worth, nan=1.0)
+
+
+def _moves(mixture: Mixture, jump_acceptance: float) -> np.ndarray:
+    """The chances of a glide, a jump and a walk. Jumps are tried as often as they succeed."""
+    jump = min(max(jump_acceptance, 0.15 if len(mixture.weights) > 1 else 0.02), 0.4)
+    return np.array([1 - jump - WALK_SHARE, jump, WALK_SHARE])
+
+
+def _length(number: int, size: int, chains: int) -> tuple[int, int]:
+    """A chain's steps in a round, and between kept draws. The surrogate has O(d²) coefficients."""
+    steps = max(math.ceil(max(1200, 1.5 * size**2) * GROWTH**number / chains), 100)
+    return steps, math.ceil(steps / TRACE)
+
+
+def _proposal(mixture: Mixture, networks: list[Network]) -> State:
+    stacked = map(np.array, zip(*networks, strict=True))
+    return vars(mixture) | dict(zip(Network._fields, stacked, strict=True))
+
+
+def _chains(
+    rng: np.random.Generator,
+    points: np.ndarray,
+    values: np.ndarray,
+    memories: list[np.ndarray],
+    proposal: State,
+    plan: tuple[int, int],
+) -> list[State]:
+    length, thin = plan
+    return [
+        new_state(
+            Task.SURROGATE,
+            stream,
+            length,
+            point=points[chain],
+            log_density=values[chain],
+            thin=thin,
+            trace=points[:0],
+            trials=memories[chain],
+            outcomes=np.zeros((3, 2), np.int64),  # by move: rejected, accepted
+            **proposal,
+        )
+        for chain, stream in enumerate(new_streams(rng, len(points)))
+    ]
