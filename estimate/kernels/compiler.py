@@ -8,6 +8,7 @@ module of the package that this source imports.
 import hashlib
 import logging
 import os
+import pickle
 import re
 import tempfile
 from collections.abc import Callable
@@ -56,7 +57,21 @@ def _cached(function: Function, **options: bool) -> Function:
     finally:
         config.CACHE_LOCATOR_CLASSES = callers
     _announcer().kernels.add(compiled)
+    _forgive_damage(compiled._cache)
     return cast(Function, compiled)
+
+
+def _forgive_damage(store: Any) -> None:
+    """A power cut can leave a cache file cut short. Numba would fail on it at every start."""
+    load = store.load_overload
+
+    def load_or_discard(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except (EOFError, pickle.UnpicklingError):
+            return store.flush()
+
+    store.load_overload = load_or_discard
 
 
 @dataclass(frozen=True)

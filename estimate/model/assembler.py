@@ -77,7 +77,8 @@ class Assembler:
 
     def _fold(self, op: Op, inverse: Op, unit: float, parts: list[tuple[bool, Expression]]) -> int:
         """Combine terms or factors, each with a flag that says to subtract or divide."""
-        # SymEngine's order of arguments follows its hashes, which are the same in every process.
+        # Pickling reorders arguments, but SymEngine's hashes are the same in every process.
+        parts.sort(key=lambda part: hash(part[1]))
         operands = sorted((inverted, self.lower(part)) for inverted, part in parts)
         result = self._constant(unit) if operands[0][0] else operands.pop(0)[1]
         for inverted, register in operands:

@@ -20,6 +20,8 @@ class Prior:
         self.name, self.family = given.name, given.family
         try:
             self.mean, self.sd, self.shape = _fit(given)
+            if not (self.shape.scale > 0 and math.isfinite(self._constant)):
+                raise OverflowError
             self.lower = max(self.shape.support[0], within[0], _or(given.lower, -math.inf))
             self.upper = min(self.shape.support[1], within[1], _or(given.upper, math.inf))
             if not (self.lower < self.upper and self.mass > 0):
