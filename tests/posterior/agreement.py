@@ -1,0 +1,45 @@
+"""Set the fast path beside the robust one, on draws from the prior and at the edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimate.kernels.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Agreement:
+    solved: int
+    fast: int  # of those solved, how many the fast path answered itself
+    other_verdicts: int
+    worst_error: float  # relative
+
+
+def compare(posterior, points):
+    density, solved, fast, other, worst = posterior._density, 0, 0, 0, 0.0
+    for point in points:
+        fallbacks = density.fallbacks
+        value, verdict = density.at(point, False, prior=False)
+        expected, reference = posterior._likelihood.robust(posterior._all_values(point))
+        other += verdict != reference
+        if verdict == reference == Verdict.OK:
+            solved, fast = solved + 1, fast + (density.fallbacks == fallbacks)
+            worst = max(worst, abs(value / expected - 1))
+    return Agreement(solved, fast, other, worst)
+
+
+def prior_draws(posterior, count):
+    return posterior.priors.draw(np.random.default_rng(0), count)
+
+
+def about_an_edge(posterior, name, beyond):
+    """Points from 1e-1 to 1e-12 away, on both sides of where a parameter loses the solution."""
+    inside, outside = posterior.start.copy(), posterior.vector({name: beyond})
+    for _ in range(50):
+        middle = (inside + outside) / 2
+        if posterior._likelihood.robust(posterior._all_values(middle))[1] == Verdict.OK:
+            inside = middle
+        else:
+            outside = middle
+    direction = np.sign(posterior.vector({name: beyond}) - posterior.start)
+    return [inside + side * gap * direction for side in (-1, 1) for gap in np.logspace(-1, -12, 12)]
