@@ -20,6 +20,7 @@ from estimate.modfile import load_model, parse_expression
 Variant: TypeAlias = Solution | Model | str | os.PathLike[str]
 Quantities: TypeAlias = Names | Mapping[str, str]
 
+MOST_PERIODS = 10_000
 ZERO = 1e-12  # a steady state this small has no percent deviations
 
 
@@ -74,7 +75,8 @@ class Variants:
         With `percent`, a deviation is in percent of its own variant's steady state, which makes
         models in levels comparable. It is NaN where that steady state is zero.
         """
-        periods = whole_number("periods", periods)
+        if whole_number("periods", periods) > MOST_PERIODS:
+            raise EstimateError(f"periods must be at most {MOST_PERIODS:,}, not {periods:,}.")
         if size is not None and not math.isfinite(size):
             raise EstimateError(f"size must be a finite number, not {size}.")
         if levels and percent:

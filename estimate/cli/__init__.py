@@ -22,6 +22,7 @@ COMMANDS: tuple[str, ...] = (
     "run",
     "solve",
     "check",
+    "vary",
     "status",
     "report",
     "data",

@@ -15,6 +15,10 @@ Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="a shipped model's name, or a .mod file")
+    add_defines(parser)
+
+
+def add_defines(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-D",
         dest="defines",
