@@ -14,7 +14,7 @@ from estimate.analysis import labels, learning, predictive
 from estimate.analysis.bands import Result
 from estimate.analysis.draws import draw_table, thinned
 from estimate.analysis.forecast import Conditions, continued
-from estimate.analysis.history import contributions
+from estimate.analysis.history import baseline, contributions
 from estimate.analysis.history import paths as paths_of
 from estimate.analysis.labels import Groups, Names, Selection, labelled, whole_number
 from estimate.analysis.moments import moments_by_draw
@@ -129,6 +129,12 @@ class Analysis:
         """Draws of what `smoothed` averages, so that bands carry the uncertainty about states."""
         chosen = self._select(variables, levels)
         return self._told(self._histories(self._count(paths)), chosen)
+
+    def steady_path(self, *, variables: Names | None = None, levels: bool = False) -> xr.DataArray:
+        """(draw, variable, date): the steady state and trend, from which histories deviate."""
+        chosen, dates = self._select(variables, levels), self._dates()
+        each = [chosen.take(baseline(space, len(dates)))[..., None] for space in self._spaces]
+        return self._finish(_by_date(each, dates, variable=chosen.names).rename("steady_path"))
 
     def historical_decomposition(
         self, *, variables: Names | None = None, groups: Groups = False, levels: bool = False

@@ -73,7 +73,7 @@ def continued(
     history = replace(history, shocks=np.concatenate([history.shocks, future]))
     if conditions is not None:
         history = conditions.impose(space, history)
-    return paths(space, history, chosen)[-len(future) :]
+    return paths(space, history, chosen)[-len(future) :].copy()  # frees the sample's part
 
 
 def _stacked(responses: np.ndarray) -> np.ndarray:

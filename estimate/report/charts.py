@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from enum import IntEnum, StrEnum
+from enum import StrEnum
 from typing import TypeAlias
 
 import numpy as np
@@ -22,17 +22,24 @@ class Kind(StrEnum):
     FAN = "fan"  # (5, x) the 5, 16, 50, 84 and 95% quantiles
     BARS = "bars"  # (x,) stacked; or (3, x): the value, and the ends of its 90% interval
     TOTAL = "total"  # (x,) the sum of the bars; the page shows it again without chosen bars
-    POINTS = "points"  # (x,) with `labels`
+    POINTS = "points"  # (x,) one for each category
+    CLOUD = "cloud"  # (x,) many small points
     INTERVAL = "interval"  # x is the lower end, a point estimate and the upper end; y is zeros
 
 
-class Columns(IntEnum):
-    """Panels side by side on a laptop, and on paper."""
+class Size(StrEnum):
+    """Of a panel."""
 
-    ONE = 1
-    TWO = 2
-    THREE = 3
-    FOUR = 4
+    LARGE = "large"
+    STRIP = "strip"  # as wide, and half as tall
+    HALF = "half"
+    THIRD = "third"
+    QUARTER = "quarter"
+
+    @property
+    def columns(self) -> int:
+        """The most that stand side by side on a laptop, and on paper."""
+        return {Size.HALF: 2, Size.THIRD: 3, Size.QUARTER: 4}.get(self, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +49,6 @@ class Layer:
     colour: str
     x: Abscissa
     y: np.ndarray
-    labels: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +81,6 @@ class Chart:
     panels: Mapping[tuple[str, ...], Sequence[Panel]]  # by one option of each choice
     _: KW_ONLY
     choices: Sequence[Choice] = ()
-    columns: Columns = Columns.THREE
+    size: Size = Size.THIRD
     recessions: Sequence[tuple[pd.Timestamp, pd.Timestamp]] = ()
     note: str = ""

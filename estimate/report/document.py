@@ -1,20 +1,19 @@
 """The report of a run: its sections, assembled into one page."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from estimate.analysis.labels import listed
-from estimate.errors import EstimateError, notify
+from estimate.errors import EstimateError, RunError, notify
 from estimate.report import overview
-from estimate.report.charts import Chart
 from estimate.report.headline import headline
 from estimate.report.index import refresh_index
 from estimate.report.packing import pack, plotly_library
 from estimate.report.pages import write_page
 from estimate.report.sections import (
     Block,
-    Folded,
+    Caution,
     Section,
     decompositions,
     diagnostics,
@@ -24,7 +23,6 @@ from estimate.report.sections import (
     responses,
 )
 from estimate.report.subject import Subject
-from estimate.report.tables import Table
 from estimate.runs.folder import REPORT
 from estimate.runs.run import Run
 
@@ -46,25 +44,28 @@ def write_report(
     `variables` are those that the figures open with and the tables list. `export` is a folder
     that also gets each table as CSV and LaTeX, and each figure as PDF.
     """
+    if not isinstance(run, Run):
+        raise EstimateError(f"write_report needs a Run, from open_run, and not {run!r}.")
+    if export is not None and not run.n_draws:
+        raise RunError(f"The run in {run.folder} has nothing to export yet. {run.verdict}")
     subject = Subject(run, listed(variables))
     sections = [_section(subject, id) for id in _SECTIONS] if run.n_draws else []
-    blocks = [block for section in sections for block in section.blocks]
-    charts = [block for block in blocks if isinstance(block, Chart)]
+    charts = [chart for section in sections for chart in section.charts]
+    sources = overview.sources(subject)
+    contents = [(section.id, section.title) for section in sections]
     path = write_page(
         run.folder / REPORT,
         "report.html",
         run=run,
-        headline=headline(run),
+        paper={} if subject.published is None else subject.published.attrs,
         byline=overview.byline(subject),
+        headline=headline(run),
+        faults=overview.faults(subject),
         figures=overview.key_figures(subject) if run.n_draws else [],
-        facts=overview.facts(subject),
-        sources=overview.sources(subject),
         sections=sections,
-        contents=[
-            ("verdict", "Verdict"),
-            *((s.id, s.title) for s in sections),
-            ("provenance", "Provenance"),
-        ],
+        facts=overview.facts(subject),
+        sources=sources,
+        contents=[("verdict", "Verdict"), *contents, ("provenance", "Provenance")],
         plotly=plotly_library() if charts else None,
         packed=pack(charts),
     )
@@ -72,7 +73,8 @@ def write_report(
     if export is not None:
         from estimate.report.export import export_all  # Matplotlib is slow to import
 
-        export_all(Path(export), _tables(blocks), charts)
+        tables = [table for section in sections for table in section.tables]
+        export_all(Path(export), [*tables, sources] if sources else tables, charts)
     return path
 
 
@@ -84,10 +86,5 @@ def _section(subject: Subject, id: str) -> Section:
         blocks.extend(write(subject))
     except EstimateError as error:
         notify(f"The report's section '{title}' is incomplete. {error}")
-        blocks.append(f"This section is incomplete. {error}")
+        blocks.append(Caution(f"The section “{title}” is incomplete. {error}"))
     return Section(id, title, blocks)
-
-
-def _tables(blocks: Sequence[Block]) -> list[Table]:
-    unfolded = (block.table if isinstance(block, Folded) else block for block in blocks)
-    return [block for block in unfolded if isinstance(block, Table)]

@@ -12,6 +12,7 @@ _LATEX = str.maketrans(
     | {sign: f"{{{sign}}}" for sign in "[]*"}  # after \\ they would be read as its options
     | {sign: f"${command}$" for sign, command in _MATH.items()}
     | {letter: f"$\\{name}$" for name, letter in GREEK.items()}
+    | {"†": r"\dag{}", "“": "``", "”": "''", "’": "'"}
     | {"–": "--", "—": "---", "`": r"\textasciigrave{}", "\u202f": r"\,"}
 )
 

@@ -43,7 +43,7 @@ def _figures(chart: Chart) -> Iterator[tuple[str, list[Panel]]]:
             if not choice.several and len(choice.options) > 1
         ]
         name = re.sub(r"[^\w-]", "_", "-".join([chart.name, *words]), flags=re.ASCII)[:100]
-        on_a_page = chart.columns * int(_PAGE_HEIGHT / PANEL_HEIGHT[chart.columns])
+        on_a_page = chart.size.columns * int(_PAGE_HEIGHT / PANEL_HEIGHT[chart.size])
         pages = math.ceil(len(panels) / on_a_page)
         for page in range(pages):
             suffix = f"-{page + 1}" if pages > 1 else ""

@@ -21,7 +21,6 @@ class Entry:
     link: str  # to the report, if there is one
     headline: Headline
     facts: dict[str, str] = field(default_factory=dict)
-    problem: str = ""
 
 
 def write_index(root: Path) -> Path:
@@ -61,4 +60,4 @@ def _entry(folder: Path) -> Entry:
         }
         return Entry(folder.name, link, headline(run), facts)
     except EstimateError as error:
-        return Entry(folder.name, link, Headline("Unreadable", "bad"), problem=str(error))
+        return Entry(folder.name, link, Headline("Unreadable", "bad", str(error)))

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from estimate.analysis.comparison import marginal_likelihood
-from estimate.report.sections.estimates import published
+from estimate.report.prose import counted
+from estimate.report.sections.diagnostics import rule_columns, smaller_ess
+from estimate.report.sections.estimates import inside
 from estimate.report.subject import Subject
 from estimate.report.tables import Column, Table, number
 from estimate.runs.convergence import MAX_R_HAT, MIN_ESS
 from estimate.runs.words import duration
 
+_MOST_FAULTS = 6
 _FILTER_STARTS = {
     1: "the stationary distribution",
     2: "ten times the identity",
@@ -26,10 +28,6 @@ class KeyFigure:
     detail: str
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def sample_span(dates: pd.Index) -> str:
     if isinstance(dates, pd.PeriodIndex):
         return f"{dates[0]} to {dates[-1]}"
@@ -42,13 +40,14 @@ def byline(subject: Subject) -> list[str]:
         counted(len(subject.model.shocks), "shock"),
         counted(len(subject.model.observables), "observable"),
         sample_span(subject.dates),
+        *(f"{name}={value}" for name, value in subject.run.defines.items()),
     ]
 
 
 def key_figures(subject: Subject) -> list[KeyFigure]:
     run = subject.run
     summary, evidence = run.summary, marginal_likelihood(run)
-    size = np.minimum(summary.ess_bulk, summary.ess_tail).min(skipna=False)
+    size = smaller_ess(run).min(skipna=False)
     r_hat = summary.r_hat.max(skipna=False)
     figures = [
         KeyFigure("Largest R-hat", number(r_hat, ".3f"), f"the rule: {MAX_R_HAT} or less"),
@@ -66,10 +65,22 @@ def key_figures(subject: Subject) -> list[KeyFigure]:
             f"harmonic mean; Laplace {number(evidence.laplace, '.1f')}",
         ),
     ]
-    if (paper := published(subject)) is not None:
-        inside = f"{paper.inside.sum()} of {len(paper)}"
-        figures.append(KeyFigure("Inside the paper's intervals", inside, paper.attrs["short"]))
+    if (paper := subject.published) is not None:
+        count = f"{inside(subject, paper).sum()} of {len(paper)}"
+        figures.append(KeyFigure("Agreement with the paper", count, "means in its 90% intervals"))
     return figures
+
+
+def faults(subject: Subject) -> Table | None:
+    """The parameters that break the rule, worst first."""
+    run = subject.run
+    if not run.n_draws or run.converged or run.settings.chains == 1:
+        return None
+    worst = list(run.at_fault[:_MOST_FAULTS])
+    columns = [*subject.parameter_columns(worst), *rule_columns(run.summary.loc[worst])]
+    columns[0] = Column("Parameter", worst, code=True)  # as the verdict names them
+    title = f"{len(run.at_fault)} of {counted(len(run.names), 'parameter')} at fault"
+    return Table("faults", title + (", the worst first" if len(worst) > 1 else ""), columns)
 
 
 def facts(subject: Subject) -> dict[str, str]:

@@ -123,7 +123,6 @@ def _layer(layer: Layer, store: _Store) -> dict[str, Any]:
         "colour": layer.colour,
         "x": store.axis(layer.x),
         "y": store.numbers(layer.y),
-        "labels": layer.labels,
     }
 
 

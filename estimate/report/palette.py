@@ -14,12 +14,13 @@ BAD = "#b3261e"
 UNEXPLAINED = "#c9ced4"
 RECESSION = "#eceef0"
 
-# Paul Tol's "muted" scheme with an orange from his "vibrant" one, then his "light" scheme:
-# designed to stay distinct under the common kinds of colour blindness.
+# From the schemes of Okabe and Ito and of Paul Tol. The first twelve stay apart, also from the two
+# greys of a decomposition, under each of the three kinds of colour blindness.
 _DISTINCT = (
-    *("#332288", "#88ccee", "#cc6677", "#ddcc77", "#117733"),
-    *("#882255", "#44aa99", "#ee7733", "#aa4499", "#999933"),
-    *("#77aadd", "#ffaabb", "#44bb99", "#ee8866", "#bbcc33", "#99ddff"),
+    *("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9"),
+    *("#999933", "#332288", "#cc79a7", "#eedd88", "#d55e00"),
+    *("#225522", "#99ddff", "#004488", "#ee6677", "#117733"),
+    *("#ee8866", "#994455", "#bbcc33", "#cc3311", "#663333"),
 )
 
 

@@ -16,17 +16,24 @@ from matplotlib.ticker import MaxNLocator
 
 from estimate.report import palette
 from estimate.report.canvas import new_figure
-from estimate.report.charts import Abscissa, Chart, Columns, Kind, Layer, Panel
+from estimate.report.charts import Abscissa, Chart, Kind, Layer, Panel, Size
 
-PANEL_HEIGHT = {Columns.ONE: 3.1, Columns.TWO: 1.55, Columns.THREE: 1.65, Columns.FOUR: 1.25}
+PANEL_HEIGHT = {
+    Size.LARGE: 3.1,
+    Size.STRIP: 2.2,
+    Size.HALF: 1.55,
+    Size.THIRD: 1.65,
+    Size.QUARTER: 1.25,
+}
 _CHARACTERS_ACROSS = 112
 _BANDS = {"90% band": (0, 4, 0.17), "68% band": (1, 3, 0.24)}  # rows of a fan, and opacity
 
 
 def draw(chart: Chart, panels: Sequence[Panel]) -> Figure:
     """Call this inside `paper_style()`."""
-    figure, grid = new_figure(len(panels), chart.columns, panel_height=PANEL_HEIGHT[chart.columns])
-    columns = min(chart.columns, len(panels))
+    columns = 2 if chart.size == Size.THIRD and len(panels) == 4 else chart.size.columns
+    figure, grid = new_figure(len(panels), columns, panel_height=PANEL_HEIGHT[chart.size])
+    columns = min(columns, len(panels))
     for i, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
         _stack(axes, [layer for layer in panel.layers if layer.kind == Kind.BARS])
         for layer in panel.layers:
@@ -34,8 +41,8 @@ def draw(chart: Chart, panels: Sequence[Panel]) -> Figure:
                 _DRAW[layer.kind](axes, _positions(layer.x), layer)
         _frame(axes, panel, columns)
         _shade(axes, chart, panel)
-        if i >= len(panels) - columns:
-            axes.set_xlabel(panel.x_title)
+        if i + columns >= len(panels) or panel.x_title != panels[i + columns].x_title:
+            axes.set_xlabel(textwrap.fill(panel.x_title, _CHARACTERS_ACROSS // columns))
     keys = _legend(panels)
     width = max(map(len, keys)) + 9
     figure.legend(
@@ -73,7 +80,11 @@ def _area(axes: Axes, x: np.ndarray, layer: Layer) -> None:
 
 
 def _points(axes: Axes, x: np.ndarray, layer: Layer) -> None:
-    axes.plot(x, layer.y, "o", color=layer.colour, ms=4, alpha=0.7, mew=0)
+    axes.plot(x, layer.y, "o", color=layer.colour, ms=3.5, mew=0)
+
+
+def _cloud(axes: Axes, x: np.ndarray, layer: Layer) -> None:
+    axes.plot(x, layer.y, "o", color=layer.colour, ms=1.8, alpha=0.4, mew=0)
     axes.margins(x=0.04)
 
 
@@ -89,6 +100,7 @@ _DRAW: dict[Kind, Callable[[Axes, np.ndarray, Layer], object]] = {
     Kind.FAN: _fan,
     Kind.AREA: _area,
     Kind.POINTS: _points,
+    Kind.CLOUD: _cloud,
     Kind.INTERVAL: _interval,
 }
 
@@ -129,6 +141,10 @@ def _frame(axes: Axes, panel: Panel, columns: int) -> None:
         locator = matplotlib.dates.AutoDateLocator(minticks=2, maxticks=ticks + 2)
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
+    elif panel.layers[0].kind == Kind.POINTS:
+        crowded = len(values) * max(map(len, values)) > _CHARACTERS_ACROSS // columns - 12
+        axes.set_xticks(range(len(values)), values, rotation=90 * crowded, fontsize=6.5)
+        axes.set_xlim(-0.6, len(values) - 0.4)
     elif isinstance(values, tuple):
         axes.set_xticks(range(len(values)), values)
         axes.margins(x=0.02, y=0)
@@ -156,9 +172,9 @@ def _legend(panels: Sequence[Panel]) -> dict[str, Artist]:
         if layer.kind == Kind.BARS:
             keys[layer.name] = Patch(color=colour, lw=0)
         else:
-            marker = "o" if layer.kind in (Kind.POINTS, Kind.INTERVAL) else ""
+            marker = "o" if layer.kind in (Kind.POINTS, Kind.CLOUD, Kind.INTERVAL) else ""
             line = _strong(colour) if layer.kind in (Kind.FAN, Kind.TRACE) else colour
-            width = 0 if layer.kind == Kind.POINTS else None
+            width = 0 if layer.kind in (Kind.POINTS, Kind.CLOUD) else None
             keys[layer.name] = Line2D([], [], color=line, marker=marker, ms=3.5, lw=width)
         if layer.kind == Kind.FAN:
             keys["68% band"] = Patch(color=colour, alpha=0.37, lw=0)

@@ -6,20 +6,24 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from markupsafe import Markup
 
 from estimate.analysis.analysis import Analysis
 from estimate.analysis.labels import INITIAL_CONDITION, MEASUREMENT_ERROR, positions
 from estimate.data import recessions
 from estimate.model.definition import stderr_name
+from estimate.papers import published_estimates
 from estimate.report import palette
 from estimate.report.charts import Abscissa, Choice
+from estimate.report.prose import in_words
 from estimate.report.symbols import Symbol, parse_symbol
 from estimate.report.tables import Column
 from estimate.runs.run import Run
 
-DRAWS = 200  # of the posterior, behind every band
+MOST_DRAWS, FEWEST_DRAWS = 200, 50  # of the posterior, behind every band
+MOST_STEPS = 80_000  # of the smoother, over all those draws
 MOST_FEATURED = 12
-MOST_NUMBERS = 330_000  # in one chart: it keeps the page of a large model under 10 MB
+MOST_NUMBERS = 280_000  # in one chart: it keeps the page of a large model under 10 MB
 _CALENDARS = {"Y": ("Years", 1), "Q": ("Quarters", 4), "M": ("Months", 12)}
 
 
@@ -33,12 +37,13 @@ class Subject:
         self.time_unit, self.per_year = _CALENDARS.get(frequency, ("Periods", 4))
         positions(variables, model.variables, "variable")
         usual = model.definition.reported or (*model.observables, *model.variables)
+        self.draws = min(run.n_draws * run.settings.chains, _affordable(len(self.dates)))
         self.requested = list(variables)
         self.featured = self.requested or list(dict.fromkeys(usual))[:MOST_FEATURED]
 
     @cached_property
     def analysis(self) -> Analysis:
-        return Analysis(self.run, size=DRAWS)
+        return Analysis(self.run, size=self.draws)
 
     @cached_property
     def recessions(self) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
@@ -46,11 +51,23 @@ class Subject:
         if self.posterior.data.country != "US" or not isinstance(self.dates, pd.PeriodIndex):
             return []
         spans = recessions("Q" if self.time_unit == "Quarters" else "M")
-        return [(span.peak.start_time, span.trough.start_time) for span in spans.itertuples()]
+        first, last = self.dates[0].start_time, self.dates[-1].start_time
+        days = ((span.peak.start_time, span.trough.start_time) for span in spans.itertuples())
+        return [
+            (max(peak, first), min(end, last)) for peak, end in days if end > first and peak < last
+        ]
 
     @property
     def shading_note(self) -> str:
         return " Grey bars are NBER recessions." if self.recessions else ""
+
+    @cached_property
+    def published(self) -> pd.DataFrame | None:
+        """A shipped paper's figures for the parameters of this run."""
+        paper = published_estimates(self.model.name) if self.model.definition.shipped else None
+        if paper is None or not paper.index.isin(self.run.names).any():
+            return None
+        return paper[paper.index.isin(self.run.names)]
 
     def offered(self, numbers_each: int) -> list[str]:
         """The variables of a chart: all, or as many as there is room for, the featured first."""
@@ -76,7 +93,13 @@ class Subject:
     def options(self, names: Iterable[str]) -> dict[str, str]:
         """Entries of a menu: the long name, then the name in the model file."""
         labels = {name: self.model.label(name) for name in names}
-        return {n: n if label == n else f"{label} ({n})" for n, label in labels.items()}
+        uses = Counter(labels.values())
+        return {
+            name: label
+            if label.lower() == name.lower() and uses[label] == 1
+            else f"{label} ({name})"
+            for name, label in labels.items()
+        }
 
     def units(self, name: str) -> str:
         declaration = self.model.declarations.get(name)
@@ -101,6 +124,16 @@ class Subject:
             return parse_symbol(declarations[name].tex)
         subject = declarations.get(name.removeprefix(stderr_name("")))
         return parse_symbol(rf"\sigma({subject.tex})") if subject and subject.tex else None
+
+    def mention(self, names: Iterable[str], most: int = 10) -> Markup:
+        """Parameters in a sentence, as the tables show them."""
+        mentions = [
+            Markup('<span class="symbol" title="{}">{}</span>').format(title, symbol.html)
+            if (symbol := self.symbol(name))
+            else Markup("<code>{}</code>").format(name)
+            for name, title in self.options(names).items()
+        ]
+        return in_words(mentions, most)
 
     def parameter_columns(self, names: Sequence[str]) -> list[Column]:
         """The symbols, and the long names if the model file gives any."""
@@ -128,6 +161,10 @@ class Subject:
         groups = self.model.definition.shock_groups
         others = {INITIAL_CONDITION: palette.UNEXPLAINED, MEASUREMENT_ERROR: palette.MUTED}
         return {group: shocks[members[0]] for group, members in groups.items()} | shocks | others
+
+
+def _affordable(periods: int) -> int:
+    return min(MOST_DRAWS, max(FEWEST_DRAWS, MOST_STEPS // periods))
 
 
 def abscissa(dates: pd.Index) -> Abscissa:

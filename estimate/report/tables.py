@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +35,13 @@ def _three_digits(value: float) -> str:
     return f",.{max(0, 2 - math.floor(math.log10(size)))}f" if 1e-4 <= size < 1e7 else ".2e"
 
 
+def resolving(spread: float, fewest: int = 2) -> str:
+    """A format with `fewest` decimals, or as many more as show a difference of `spread`."""
+    if not 1e-7 <= spread < 1e7:
+        return ""
+    return f",.{max(fewest, -math.floor(math.log10(spread))) if spread < 10 else 0}f"
+
+
 class Interval(NamedTuple):
     """A cell that holds two ends and, set above them, perhaps a point estimate."""
 
@@ -49,7 +56,8 @@ class Column:
     values: Sequence[Any]  # strings, Intervals, or numbers with None or NaN for a gap
     _: KW_ONLY
     group: str = ""  # a heading shared with neighbouring columns
-    format: str = ""
+    format: str | Sequence[str] = ""  # one for the column, or one for each row
+    colour: str = ""  # of a key beside the title, on the page
     code: bool = False
     strong: bool = False
     marks: Sequence[str] = ()  # "good", "warn", "bad" or "" for each row
@@ -63,15 +71,8 @@ class Column:
     @cached_property
     def lines(self) -> list[tuple[str, str]]:
         """Each cell's text, and the smaller text under it."""
-        return [self._lines(value) for value in self.values]
-
-    def _lines(self, value: Any) -> tuple[str, str]:
-        if not isinstance(value, Interval):
-            return value if isinstance(value, str) else number(value, self.format), ""
-        low, high, point = (number(each, self.format) for each in value)
-        if low == high == MISSING:
-            return point, ""
-        return (f"[{low}, {high}]", "") if value.point is None else (point, f"[{low}, {high}]")
+        formats = repeat(self.format) if isinstance(self.format, str) else self.format
+        return list(map(_lines, self.values, formats))
 
     def fields(self) -> list[list[object]]:
         """For CSV: one field or, for intervals, several; each is a heading and then the values."""
@@ -119,6 +120,15 @@ class Table:
         for path, text in files.items():
             path.write_text(text, encoding="utf-8", errors="replace", newline="")
         return list(files)
+
+
+def _lines(value: Any, format: str) -> tuple[str, str]:
+    if not isinstance(value, Interval):
+        return value if isinstance(value, str) else number(value, format), ""
+    low, high, point = (number(each, format) for each in value)
+    if low == high == MISSING:
+        return point, ""
+    return (f"[{low}, {high}]", "") if value.point is None else (point, f"[{low}, {high}]")
 
 
 def _csv_cell(value: Any) -> object:

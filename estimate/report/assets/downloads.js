@@ -14,11 +14,11 @@ function csvCell(value) {
 
 function saveCsv(figure) {
   const statistics = { 1: [""], 3: ["mean", "5%", "95%"], 5: ["5%", "16%", "50%", "84%", "95%"] };
-  const rows = [["panel", "series", "statistic", "x", "y"]];
+  const rows = [["panel", "units", "series", "statistic", "x", "y"]];
   for (const panel of figure.plots.values()) {
-    for (const { name, labels, x, y } of withCounterfactual(panel.layers, figure.off)) {
+    for (const { name, x, y } of withCounterfactual(panel.layers, figure.off)) {
       y.forEach((values, row) => {
-        values.forEach((value, i) => rows.push([panel.title, labels[i] ?? name, statistics[y.length][row], (x.names ?? x.values)[i], value]));
+        values.forEach((value, i) => rows.push([panel.title, panel.subtitle, name, statistics[y.length][row], (x.names ?? x.values)[i], value]));
       });
     }
   }
@@ -39,7 +39,7 @@ async function saveSvg({ root, plots }) {
     const box = node.getBoundingClientRect();
     return { x: box.left - frame.left, y: box.top - frame.top };
   };
-  const drawing = svgNode("svg", { width: frame.width, height: frame.height, "font-family": FONT, "font-size": 12, fill: INK });
+  const drawing = svgNode("svg", { width: Math.max(frame.width, ...[...plots.keys()].map((plot) => plot.clientWidth)), height: frame.height, "font-family": FONT, "font-size": 12, fill: INK });
   drawing.append(svgNode("rect", { width: "100%", height: "100%", fill: "#fff" }));
   for (const key of root.querySelectorAll(".key:not([aria-pressed=false])")) {
     if (!key.offsetWidth) continue;
@@ -55,6 +55,7 @@ async function saveSvg({ root, plots }) {
     const image = await Plotly.toImage(plot, { format: "svg", imageDataOnly: true, ...size });
     const [group, heading] = [svgNode("g", { transform: `translate(${x},${y})` }), svgNode("svg", { y: -36, width: size.width, height: 36 })];
     heading.append(svgNode("text", { y: 15, "font-weight": 600 }, panel.title), svgNode("text", { y: 31, fill: MUTED, "font-size": 11 }, panel.subtitle));
+    group.append(svgNode("text", { x: size.width / 2 + 13, y: size.height + 12, fill: MUTED, "font-size": 11, "text-anchor": "middle" }, panel.xTitle));
     group.append(heading, new DOMParser().parseFromString(image, "image/svg+xml").documentElement);
     drawing.append(group);
   }

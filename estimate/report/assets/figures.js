@@ -47,6 +47,13 @@ const painter = {
   },
 };
 
+/** Moves the menu beside the button to its next or previous option, round and round. */
+function step(button) {
+  const menu = button.parentNode.querySelector("select");
+  menu.selectedIndex = (menu.selectedIndex + Number(button.dataset.step) + menu.length) % menu.length;
+  menu.dispatchEvent(new Event("change"));
+}
+
 class Figure {
   /** `chart.chosen` holds the positions picked in each choice; `unpack` fills a panel's arrays. */
   constructor(root, chart, unpack) {
@@ -55,6 +62,7 @@ class Figure {
     this.several = this.controls.findIndex((control) => "several" in control.dataset);
     this.reset = root.querySelector(".reset");
     this.controls.forEach((control, i) => control.addEventListener("change", (event) => this.choose(i, event.target)));
+    for (const button of root.querySelectorAll("[data-step]")) button.addEventListener("click", () => step(button));
     this.reset.addEventListener("click", () => this.draw());
     root.querySelector(".csv").addEventListener("click", () => saveCsv(this));
     root.querySelector(".svg").addEventListener("click", () => saveSvg(this));
@@ -77,7 +85,9 @@ class Figure {
     this.plots.clear();
     const keys = this.chart.chosen.reduce((sofar, options) => sofar.flatMap((key) => options.map((option) => [...key, option])), [[]]);
     const cards = keys.flatMap((key) => this.chart.panels[key.join()].map((panel) => this.card(this.unpack(panel), key[this.several])));
-    this.root.querySelector(".panels").replaceChildren(...cards);
+    const grid = this.root.querySelector(".panels");
+    grid.dataset.count = cards.length;
+    grid.replaceChildren(...cards);
     if (this.several >= 0) this.offerTheRest();
     const names = new Set(this.layers().map((layer) => layer.name));
     this.off = new Set([...this.off].filter((name) => names.has(name)));
@@ -104,7 +114,11 @@ class Figure {
     }
     Object.assign(plot, { role: "img", ariaLabel: `${panel.title}. ${panel.subtitle}` });
     this.plots.set(plot, panel);
-    card.append(heading, plot);
+    const { x } = panel.layers[0];
+    const frame = element("div", namesParameters(panel) ? "frame crowded" : "frame");
+    frame.style.setProperty("--categories", x.values.length);
+    frame.append(plot);
+    card.append(heading, frame, element("p", "x-title", panel.xTitle));
     return card;
   }
 

@@ -18,10 +18,10 @@ function strong(colour) {
   return `rgb(${[red, green, blue].map((channel) => Math.round(channel * scale))})`;
 }
 
-function readable(value) {
+function readable(value, digits = 3) {
   if (value === null) return "–";
   const size = Math.abs(value);
-  const text = size >= 1000 ? value.toFixed(0) : size < 1e-4 && size > 0 ? value.toExponential(1) : value.toPrecision(size >= 10 ? 4 : 3);
+  const text = size >= 1000 ? value.toFixed(0) : size < 1e-4 && size > 0 ? value.toExponential(1) : value.toPrecision(size >= 10 ? 4 : digits);
   return text.replace("-", "−");
 }
 
@@ -29,6 +29,16 @@ const span = (low, high) => `${readable(low)} to ${readable(high)}`;
 const hover = (texts) => ({ hovertext: texts, hovertemplate: "%{hovertext}<extra></extra>" });
 const named = ({ name, y }) => hover(y[0].map((value) => `${literal(name)}: <b>${readable(value)}</b>`));
 const curve = (layer, y, line) => ({ type: "scatter", mode: "lines", x: layer.x.values, y, line });
+const dots = (layer, marker) => ({ type: "scatter", mode: "markers", x: layer.x.values, y: layer.y[0], marker, cliponaxis: false });
+const namesParameters = (panel) => panel.layers[0].kind === "points";
+
+/** Quarters and months differ in length, so bars of one width would leave uneven gaps. */
+function barWidths({ type, values }, crowded) {
+  if (type !== "date" || values.length < 2) return {};
+  const days = values.map(Date.parse);
+  const ahead = days.map((day, i) => (i + 1 < days.length ? days[i + 1] - day : day - days[i - 1]));
+  return { width: ahead.map((length) => length * (crowded ? 1 : 0.86)), offset: (-Math.min(...ahead) * (crowded ? 1 : 0.86)) / 2 };
+}
 
 function band(layer, low, high, opacity, label) {
   const edge = { width: 0 };
@@ -56,21 +66,18 @@ const DRAW = {
       { ...curve(layer, median, { color: strong(layer.colour), width: 1.6 }), ...named({ ...layer, y: [median] }) },
     ];
   },
-  bars(layer, off) {
+  bars(layer, off, crowded) {
     if (off.has(layer.name)) return [];
     const [y, low, high] = layer.y;
     const text = (value, i) => `${literal(layer.name)}: <b>${readable(value)}</b>` + (low ? ` (${span(low[i], high[i])})` : "");
-    return [{ type: "bar", x: layer.x.values, y, marker: { color: layer.colour, line: { width: 0 } }, ...hover(y.map(text)) }];
+    return [{ type: "bar", x: layer.x.values, y, marker: { color: layer.colour, line: { width: 0 } }, ...barWidths(layer.x, crowded), ...hover(y.map(text)) }];
   },
   total: (layer) => [{ ...curve(layer, layer.y[0], { color: layer.colour, width: 1.8 }), ...named(layer) }],
   counterfactual: (layer) => [{ ...curve(layer, layer.y[0], { color: layer.colour, width: 1.8, dash: "3px,3px" }), ...named(layer) }],
-  points: (layer) => [{
-    type: "scatter",
-    mode: "markers",
-    x: layer.x.values,
-    y: layer.y[0],
-    marker: { color: faded(layer.colour, 0.7), size: 8, line: { color: "#fff", width: 0.5 } },
-    ...hover(layer.labels.map(literal)),
+  points: (layer) => [{ ...dots(layer, { color: layer.colour, size: 8 }), ...hover(layer.y[0].map((value) => `<b>${readable(value, 4)}</b>`)) }],
+  cloud: (layer) => [{
+    ...dots(layer, { color: faded(layer.colour, 0.4), size: 4 }),
+    ...hover(layer.y[0].map((value, i) => `${readable(layer.x.values[i])}, ${readable(value)}`)),
   }],
   interval(layer) {
     const [low, point, high] = layer.x.values;
@@ -109,21 +116,24 @@ function shapes(panel, recessions) {
   ];
 }
 
+const isCrowded = (x, width) => x.values.length > width / 6;
+
 function layout(panel, recessions, { clientWidth: width, clientHeight: height }) {
   const { x } = panel.layers[0];
-  const unified = !panel.layers.some((layer) => ["points", "area", "interval"].includes(layer.kind));
+  const unified = !panel.layers.some((layer) => ["cloud", "area", "interval"].includes(layer.kind));
+  const upright = x.type === "category" && x.values.every((name) => 7 * name.length * x.values.length < width - 50);
   const axis = { zeroline: false, automargin: true, exponentformat: "power", minexponent: 5 };
   return {
     width,
     height,
-    margin: { l: panel.yAxis ? 36 : 6, r: 10, t: 6, b: panel.xTitle ? 38 : 24 },
+    margin: { l: panel.yAxis ? 36 : 6, r: 10, t: 6, b: 22 },
     font: { family: FONT, size: 11, color: MUTED },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     showlegend: false,
     legend: { traceorder: "reversed" },
     barmode: "relative",
-    bargap: x.type === "category" ? 0.3 : x.values.length > width / 6 ? 0 : 0.12,
+    bargap: x.type === "category" ? 0.3 : isCrowded(x, width) ? 0 : 0.14,
     dragmode: TOUCH ? false : "zoom",
     hovermode: unified ? "x unified" : "closest",
     hoverlabel: { bgcolor: "#fff", bordercolor: GRID, font: { family: FONT, size: 11, color: INK } },
@@ -143,14 +153,15 @@ function layout(panel, recessions, { clientWidth: width, clientHeight: height })
       spikethickness: -1,
       spikedash: "solid",
       spikecolor: RULE,
-      title: { text: panel.xTitle, font: { size: 11 }, standoff: 4 },
+      ...(namesParameters(panel) && { dtick: 1, tickangle: upright ? 0 : -90, showgrid: true, gridcolor: faded(INK, 0.04), range: [-0.6, x.values.length - 0.4] }),
     },
-    yaxis: { ...axis, visible: panel.yAxis, fixedrange: !panel.yAxis, nticks: 6, gridcolor: faded(INK, 0.06), ticklabelstandoff: 4 },
+    yaxis: { ...axis, separatethousands: true, visible: panel.yAxis, fixedrange: !panel.yAxis, nticks: 6, gridcolor: faded(INK, 0.06), ticklabelstandoff: 4 },
   };
 }
 
 function drawPanel(element, panel, recessions, off) {
-  const traces = withCounterfactual(panel.layers, off).flatMap((layer) => DRAW[layer.kind](layer, off));
+  const crowded = isCrowded(panel.layers[0].x, element.clientWidth);
+  const traces = withCounterfactual(panel.layers, off).flatMap((layer) => DRAW[layer.kind](layer, off, crowded));
   const config = { displayModeBar: false, showTips: false, showAxisRangeEntryBoxes: false, doubleClick: "autosize" };
   return Plotly.react(element, traces, layout(panel, recessions, element), config);
 }

@@ -16,7 +16,14 @@ class Folded:
     table: Table
 
 
-Block: TypeAlias = str | Table | Folded | Chart  # a string is a paragraph
+@dataclass(frozen=True)
+class Caution:
+    """A paragraph that qualifies the results. The verdict repeats it."""
+
+    text: str
+
+
+Block: TypeAlias = str | Caution | Table | Folded | Chart  # a string is a paragraph
 
 
 @dataclass(frozen=True)
@@ -25,8 +32,15 @@ class Section:
     title: str
     blocks: Sequence[Block]
 
+    @property
+    def cautions(self) -> list[str]:
+        return [block.text for block in self.blocks if isinstance(block, Caution)]
 
-def in_words(items: Sequence[str], most: int = 6) -> str:
-    """Join as in a sentence: "a, b and c", or "a, b and 7 more"."""
-    shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+    @property
+    def charts(self) -> list[Chart]:
+        return [block for block in self.blocks if isinstance(block, Chart)]
+
+    @property
+    def tables(self) -> list[Table]:
+        unfolded = (block.table if isinstance(block, Folded) else block for block in self.blocks)
+        return [block for block in unfolded if isinstance(block, Table)]

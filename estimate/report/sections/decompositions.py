@@ -8,7 +8,7 @@ import xarray as xr
 from estimate.analysis.bands import bands
 from estimate.analysis.labels import grouping
 from estimate.report import palette
-from estimate.report.charts import Abscissa, Chart, Choice, Columns, Kind, Layer, Panel
+from estimate.report.charts import Abscissa, Chart, Choice, Kind, Layer, Panel, Size
 from estimate.report.sections import Block, Folded
 from estimate.report.subject import Subject, abscissa
 from estimate.report.tables import Column, Interval, Table
@@ -103,7 +103,7 @@ def _variance_chart(subject: Subject, views: dict[str, xr.DataArray], offered: l
         "Variance of forecast errors, by horizon",
         panels,
         choices=_choices(subject, list(views), offered),
-        columns=Columns.ONE,
+        size=Size.LARGE,
         note="Posterior means. Horizon 1 is the impact, and ∞ the long run. A variance that is "
         f"zero, or infinite as with a unit root, has no shares.{subject.omission_note(offered)}",
     )
@@ -116,6 +116,7 @@ def _share_columns(subject: Subject, sources: Sequence[str], cells: np.ndarray) 
             subject.source_label(source),
             [*map(Interval, low, high, mean)],
             format=".0f",
+            colour=subject.source_colour(source),
             shades=(mean / 100).tolist(),
         )
         for source, (mean, low, high) in zip(sources, cells, strict=True)
@@ -123,19 +124,26 @@ def _share_columns(subject: Subject, sources: Sequence[str], cells: np.ndarray) 
 
 
 def _long_run_table(subject: Subject, shares: xr.DataArray) -> Table:
-    cells = shares.isel(horizon=-1).transpose("shock", "statistic", "variable").values
+    """A variable whose variance is infinite shows the longest finite horizon instead."""
+    by_source = shares.transpose("horizon", "shock", "statistic", "variable").values
+    longest, unconditional = by_source[-2:]
+    unbounded = np.isnan(unconditional[0, 0]) & ~np.isnan(longest[0, 0])
+    cells = np.where(unbounded, longest, unconditional)
+    labels = [
+        subject.model.label(name) + " †" * marked
+        for name, marked in zip(shares["variable"].values.tolist(), unbounded.tolist(), strict=True)
+    ]
     columns = [
-        Column(
-            "Variable", [subject.model.label(name) for name in shares["variable"].values.tolist()]
-        ),
+        Column("Variable", labels),
         *_share_columns(subject, shares.shock.values.tolist(), cells),
     ]
-    gaps = (
-        " A dash marks a variable with a unit root, or a constant." if np.isnan(cells).any() else ""
-    )
-    return Table(
-        "variance-long-run", "Variance decomposition in the long run", columns, _SHARES + gaps
-    )
+    note = _SHARES
+    if unbounded.any():
+        horizon = f"{shares.horizon.values[-2]:g} {subject.time_unit.lower()}"
+        note += f" † A unit root makes the variance infinite, so these shares are at {horizon}."
+    if np.isnan(cells).any():
+        note += " A dash marks a constant."
+    return Table("variance-long-run", "Variance decomposition in the long run", columns, note)
 
 
 def _horizon_table(subject: Subject, shares: xr.DataArray, view: str) -> Table:
@@ -159,7 +167,8 @@ def _history_chart(subject: Subject, views: dict[str, xr.DataArray], offered: li
         sources = terms.shock.values.tolist()
         for name, rows in zip(offered, terms.values.swapaxes(1, 2), strict=True):
             total = Layer(Kind.TOTAL, "Total", palette.INK, x, rows.sum(axis=0))
-            units = ", ".join(filter(None, [subject.units(name), "less the steady state"]))
+            base = "its trend" if name in subject.model.trends else "the steady state"
+            units = ", ".join(filter(None, [subject.units(name), f"less {base}"]))
             layers = [*_bars(subject, sources, x, rows), total]
             panels[name, view] = [Panel(subject.model.label(name), units, layers, y_rules=[0])]
     return Chart(
@@ -167,7 +176,7 @@ def _history_chart(subject: Subject, views: dict[str, xr.DataArray], offered: li
         "Historical decomposition",
         panels,
         choices=_choices(subject, list(views), offered),
-        columns=Columns.ONE,
+        size=Size.LARGE,
         recessions=subject.recessions,
         note="Posterior means. For an observable, the bars add up to the data less their steady "
         "state. Click a shock in the legend to switch it off, and see history without it."

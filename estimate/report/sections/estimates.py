@@ -1,17 +1,19 @@
 """Priors and posteriors, and a shipped paper's estimates beside ours."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
+from markupsafe import Markup
 
-from estimate.papers import published_estimates
 from estimate.report import palette
-from estimate.report.charts import Chart, Choice, Columns, Kind, Layer, Panel
-from estimate.report.sections import Block, Folded, in_words
+from estimate.report.charts import Chart, Kind, Layer, Panel, Size
+from estimate.report.sections import Block, Caution, Folded, shape
+from estimate.report.sections.strips import strip, strip_size
 from estimate.report.subject import Subject
-from estimate.report.tables import Column, Interval, Table
+from estimate.report.tables import Column, Interval, Table, resolving
 
 UNMOVED = 0.8  # the overlap of prior and posterior from which the data have said little
 _FAMILIES = {"inv_gamma": "Inv. gamma", "inv_gamma2": "Inv. gamma 2"}
@@ -19,88 +21,129 @@ _GRID = 96
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    paper = published(subject)
     movement = subject.analysis.prior_to_posterior()
-    if paper is not None:
-        yield _agreement(subject, paper)
-    yield _lessons(movement)
-    yield _estimates(subject, paper)
-    yield _densities(subject, paper, movement)
-    yield Folded("How far each posterior moved from its prior", _movement(subject, movement))
+    if subject.published is not None:
+        yield _agreement(subject, subject.published)
+    yield _lessons(subject, movement.overlap)
+    yield _estimates(subject)
+    if fixed := _fixed(subject):
+        yield Folded("The parameters that are not estimated", fixed)
+    yield _densities(subject, movement.overlap)
+    yield _overlaps(movement.overlap)
+    yield Folded("The moves as a table", _movement(subject, movement))
+    yield from shape.blocks(subject)
 
 
-def published(subject: Subject) -> pd.DataFrame | None:
-    """The paper's figures for the parameters of this run, and whether our mean is `inside`."""
-    paper = published_estimates(subject.model.name) if subject.model.definition.shipped else None
-    if paper is None or not paper.index.isin(subject.run.names).any():
-        return None
-    paper = paper[paper.index.isin(subject.run.names)].copy()
-    paper["inside"] = subject.run.summary["mean"][paper.index].between(paper.lower, paper.upper)
-    return paper
+def inside(subject: Subject, paper: pd.DataFrame) -> pd.Series:
+    """Whether our mean lies in the paper's interval."""
+    return subject.run.summary["mean"][paper.index].between(paper.lower, paper.upper)
 
 
 def _agreement(subject: Subject, paper: pd.DataFrame) -> str:
-    text = (
-        f"{paper.inside.sum()} of {len(paper)} posterior means lie inside the 90% intervals of "
-        f"{paper.attrs['short']}, {paper.attrs['tables']}."
+    agrees = inside(subject, paper)
+    text = Markup("{} of {} posterior means lie inside the 90% intervals of {}, {}.").format(
+        agrees.sum(), len(paper), paper.attrs["short"], paper.attrs["tables"]
     )
-    if not paper.inside.all():
-        text += f" Outside: {in_words(paper.index[~paper.inside].tolist(), most=20)}."
+    if not agrees.all():
+        text += " Outside: " + subject.mention(paper.index[~agrees], most=24) + "."
     if subject.posterior.data.notes:
-        text += " Our data are not exactly the paper's: see the notes above."
+        text += Markup(' Our data <a href="#data-notes">are not exactly the paper’s</a>.')
     return text
 
 
-def _lessons(movement: pd.DataFrame) -> str:
-    overlap = movement.overlap.sort_values(ascending=False)
-    unmoved = overlap.index[overlap >= UNMOVED].tolist()
-    if not unmoved:
+def _lessons(subject: Subject, overlap: pd.Series) -> Block:
+    unmoved = overlap[overlap >= UNMOVED].sort_values(ascending=False).index
+    if unmoved.empty:
         return f"The data move every parameter: no posterior overlaps its prior by {UNMOVED:.0%}."
-    return (
-        f"The data say little about {in_words(unmoved, most=10)}: prior and posterior overlap by "
-        f"{UNMOVED:.0%} or more."
-    )
+    text = Markup("The data say little about {}: prior and posterior overlap by {:.0%} or more.")
+    return Caution(text.format(subject.mention(unmoved), UNMOVED))
 
 
-def _estimates(subject: Subject, paper: pd.DataFrame | None) -> Table:
-    summary = subject.run.summary
+def _estimates(subject: Subject) -> Table:
+    summary, paper = subject.run.summary, subject.published
     families = [_FAMILIES.get(family, family.capitalize()) for family in summary.prior]
+    formats = [resolving(sd, fewest=3) for sd in summary.sd]
+
+    def posterior(title: str, values: list, strong: bool = False) -> Column:
+        return Column(title, values, group="Posterior", format=formats, strong=strong)
+
     columns = [
         *subject.parameter_columns(subject.run.names),
         Column("Family", families, group="Prior"),
         Column("Mean", summary.prior_mean.tolist(), group="Prior", format=".4g"),
-        Column("S.d.", summary.prior_sd.tolist(), group="Prior", format=".4g"),
+        Column("S.d.", summary.prior_sd.tolist(), group="Prior", format=".3g"),
     ]
-    mean = Column("Mean", summary["mean"].tolist(), group="Posterior", strong=True)
-    hpd = Column("90% HPD", [*map(Interval, summary.hpd_low, summary.hpd_high)], group="Posterior")
+    mean = posterior("Mean", summary["mean"].tolist(), strong=True)
+    hpd = posterior("90% HPD", [*map(Interval, summary.hpd_low, summary.hpd_high)])
     note = "HPD is the highest posterior density interval."
     if paper is None:
-        mode = Column("Mode", summary["mode"].tolist(), group="Posterior")
-        columns += [mode, mean, Column("S.d.", summary.sd.tolist(), group="Posterior"), hpd]
+        mode, sd = (
+            posterior("Mode", summary["mode"].tolist()),
+            posterior("S.d.", summary.sd.tolist()),
+        )
+        columns += [mode, mean, sd, hpd]
     else:
-        columns += [mean, hpd, *_paper_columns(paper.reindex(summary.index), paper.attrs["short"])]
-        note += f" Inside: our mean lies in the paper's interval. {paper.attrs['citation']}"
+        columns += [mean, hpd, *_paper_columns(subject, paper)]
+        note += " Inside: our mean lies in the paper’s interval."
     return Table("estimates", "Prior and posterior distributions", columns, note)
 
 
-def _paper_columns(paper: pd.DataFrame, name: str) -> list[Column]:
-    inside = [{True: "yes", False: "no"}.get(each, "") for each in paper.inside]
-    marks = [{"yes": "good", "no": "warn"}.get(each, "") for each in inside]
-    intervals = [*map(Interval, paper.lower, paper.upper)]
+def _paper_columns(subject: Subject, paper: pd.DataFrame) -> list[Column]:
+    name, names = paper.attrs["short"], list(subject.run.names)
+    words = inside(subject, paper).map({True: "yes", False: "no"}).reindex(names, fill_value="")
+    marks = [{"yes": "good", "no": "warn"}.get(word, "") for word in words]
+    figures = paper[["mean", "lower", "upper"]].reindex(names)
+    formats = [_as_printed(row) for row in figures.fillna(0).to_numpy().tolist()]
+    intervals = [*map(Interval, figures.lower, figures.upper)]
     return [
-        Column("Mean", paper["mean"].tolist(), group=name, format="g"),
-        Column("90% interval", intervals, group=name, format="g"),
-        Column("Inside", inside, group=name, marks=marks),
+        Column("Mean", figures["mean"].tolist(), group=name, format=formats),
+        Column("90% interval", intervals, group=name, format=formats),
+        Column("Inside", words.tolist(), group=name, marks=marks),
     ]
 
 
+def _as_printed(figures: list[float]) -> str:
+    """The format that gives each of a paper's figures the decimals of the longest."""
+    return f".{max(2, *(-int(Decimal(str(x)).as_tuple().exponent) for x in figures))}f"
+
+
+def _fixed(subject: Subject) -> Table | None:
+    model = subject.model
+    computed = [line.name for line in model.definition.steady_state_model or ()]
+    values = model.parameters.drop([*subject.run.names, *computed], errors="ignore").dropna()
+    values = values[(values != 0) | values.index.isin(model.declarations)]
+    if values.empty:
+        return None
+    names = values.index.tolist()
+    columns = [*subject.parameter_columns(names), Column("Value", values.tolist(), format=".5g")]
+    note = "As the model file sets them. Those that steady_state_model computes are left out."
+    return Table("calibration", "Calibrated parameters", columns, note)
+
+
+def _overlaps(overlap: pd.Series) -> Chart:
+    panel = strip(
+        "Overlap of prior and posterior",
+        "% of their area",
+        100 * overlap.sort_values(),
+        overlap >= UNMOVED,
+        100 * UNMOVED,
+        ("Moved by the data", "Close to its prior"),
+        palette.PAPER,
+    )
+    title = "How far each posterior moved from its prior"
+    note = "Near 0 the data overrule the prior, and near 100 they add nothing to it."
+    return Chart("prior-overlap", title, {(): [panel]}, size=strip_size(len(overlap)), note=note)
+
+
 def _movement(subject: Subject, movement: pd.DataFrame) -> Table:
+    formats = [resolving(sd, fewest=3) for sd in movement.posterior_sd]
     columns = [
         *subject.parameter_columns(subject.run.names),
-        Column("Median", movement.prior_median.tolist(), group="Prior"),
-        Column("S.d.", movement.prior_sd.tolist(), group="Prior"),
-        Column("Median", movement.posterior_median.tolist(), group="Posterior"),
-        Column("S.d.", movement.posterior_sd.tolist(), group="Posterior"),
+        *(
+            Column(title, movement[f"{stage}_{key}"].tolist(), group=stage.title(), format=formats)
+            for stage in ("prior", "posterior")
+            for title, key in (("Median", "median"), ("S.d.", "sd"))
+        ),
         Column("Shift", movement["shift"].tolist(), format=".2f"),
         Column("Contraction", movement.contraction.tolist(), format=".2f"),
         Column(
@@ -118,23 +161,14 @@ def _movement(subject: Subject, movement: pd.DataFrame) -> Table:
     return Table("prior-to-posterior", "From prior to posterior", columns, note)
 
 
-def _densities(subject: Subject, paper: pd.DataFrame | None, movement: pd.DataFrame) -> Chart:
-    panels = {n: _density_panel(subject, n, paper, movement.overlap[n]) for n in subject.run.names}
-    orders = {"declared": "As declared", "overlap": "Least moved first"}
-    by_overlap = movement.overlap.sort_values(ascending=False).index
-    return Chart(
-        "priors-and-posteriors",
-        "Priors against posteriors",
-        {("declared",): list(panels.values()), ("overlap",): [panels[n] for n in by_overlap]},
-        choices=[Choice("Order", orders, ["declared"])],
-        columns=Columns.FOUR if len(panels) > 9 else Columns.THREE,
-        note="Overlap is the area that prior and posterior share: near 100%, the data say nothing.",
-    )
+def _densities(subject: Subject, overlap: pd.Series) -> Chart:
+    panels = [_density_panel(subject, name, overlap[name]) for name in subject.run.names]
+    size = Size.QUARTER if len(panels) > 9 else Size.THIRD
+    return Chart("priors-and-posteriors", "Priors against posteriors", {(): panels}, size=size)
 
 
-def _density_panel(
-    subject: Subject, name: str, paper: pd.DataFrame | None, overlap: float
-) -> Panel:
+def _density_panel(subject: Subject, name: str, overlap: float) -> Panel:
+    paper = subject.published
     draws = subject.run.draws[name].to_numpy().ravel()
     layers = [_posterior_layer(draws)]
     if paper is not None and name in paper.index:

@@ -5,26 +5,30 @@ from statistics import NormalDist
 
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
 from estimate.analysis.bands import bands
 from estimate.report import palette
-from estimate.report.charts import Chart, Columns, Kind, Layer, Panel
-from estimate.report.sections import Block, in_words
-from estimate.report.subject import DRAWS, Subject, abscissa
-from estimate.report.tables import Column, Interval, Table
+from estimate.report.charts import Chart, Choice, Kind, Layer, Panel, Size
+from estimate.report.prose import in_words
+from estimate.report.sections import Block, Caution
+from estimate.report.subject import Subject, abscissa
+from estimate.report.tables import Column, Interval, Table, resolving
 
 _NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(p) for p in (0.05, 0.16, 0.5, 0.84, 0.95)])
 _STATISTICS = {"mean": "Mean", "sd": "Standard deviation", "autocorrelation": "Autocorrelation"}
+_PATHS = 2  # of the simulation smoother, for each draw
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    check = subject.analysis.predictive_check().sel(statistic=list(_STATISTICS))
-    yield _summary(subject, check)
+    check = subject.analysis.predictive_check()
+    yield from _summary(subject, check.sel(statistic=list(_STATISTICS)))
     yield _predictions(subject)
     yield _moments(subject, check)
-    offered = subject.offered(5 * len(subject.dates))
-    smoothed = subject.analysis.sample_smoothed(paths=2 * DRAWS, variables=offered, levels=True)
-    yield _unobserved(subject, bands(smoothed["variables"]), offered)
+    offered = subject.offered(2 * 5 * len(subject.dates))
+    paths = _PATHS * subject.draws
+    smoothed = subject.analysis.sample_smoothed(paths=paths, variables=offered, levels=True)
+    yield _unobserved(subject, smoothed["variables"], offered)
     yield _shocks(subject, bands(smoothed["shocks"]))
 
 
@@ -32,16 +36,16 @@ def _missed(check: xr.Dataset) -> xr.DataArray:
     return (check.p_value < 0.05) | (check.p_value > 0.95)
 
 
-def _summary(subject: Subject, check: xr.Dataset) -> str:
+def _summary(subject: Subject, check: xr.Dataset) -> Iterator[Block]:
     missed, known = _missed(check), int(check.p_value.count())
-    text = (
-        f"{known - int(missed.sum())} of the data's {known} means, standard deviations and "
+    yield (
+        f"{known - int(missed.sum())} of the data’s {known} means, standard deviations and "
         "autocorrelations lie inside the 90% intervals of samples simulated from the posterior."
     )
-    counts = missed.sum("statistic").to_series().sort_values(ascending=False, kind="stable")
-    if worst := [subject.model.label(name) for name in counts.index[counts > 1]]:
-        text += f" More than one is missed for: {in_words(worst)}."
-    return text
+    counts = missed.sum("statistic").to_series()
+    if worst := [f"“{subject.model.label(name)}”" for name in counts.index[counts > 1]]:
+        text = "The model misses at least two of the mean, standard deviation and autocorrelation"
+        yield Caution(Markup("{} of {}.").format(text, in_words(worst)))
 
 
 def _predictions(subject: Subject) -> Chart:
@@ -64,7 +68,7 @@ def _predictions(subject: Subject) -> Chart:
         "predictions",
         "The data, and the model's predictions one period ahead",
         {(): panels},
-        columns=Columns.TWO,
+        size=Size.HALF,
         recessions=subject.recessions,
         note="Each prediction uses the data before its date, and parameters estimated on the "
         f"whole sample.{subject.shading_note}",
@@ -77,39 +81,53 @@ def _moments(subject: Subject, check: xr.Dataset) -> Table:
         for name, differenced in check.differenced.to_series().items()
     ]
     simulated, missed = bands(check.replicated, 0.9), _missed(check)
+    in_units = [resolving(sd / 10) for sd in check["data"].sel(statistic="sd").to_numpy()]
+    titles = _STATISTICS | ({"correlation": "Correlation"} if len(labels) > 1 else {})
     columns = [Column("Observable", labels)]
-    for statistic, title in _STATISTICS.items():
+    for statistic, title in titles.items():
         low, median, high = simulated.sel(statistic=statistic).to_numpy()
         marks = ["warn" if each else "" for each in missed.sel(statistic=statistic).to_numpy()]
         data = check["data"].sel(statistic=statistic).to_numpy().tolist()
-        format = ".2f" if statistic == "autocorrelation" else ""
+        format = in_units if statistic in ("mean", "sd") else ".2f"
         columns += [
             Column("Data", data, group=title, format=format, marks=marks),
             Column("Model", [*map(Interval, low, high, median)], group=title, format=format),
         ]
     note = (
         "Model: the median and 90% interval over samples as long as the data, simulated from the "
-        "posterior. The autocorrelation is of first order."
+        "posterior. The autocorrelation is of first order"
     )
+    note += f", and the correlation is with “{labels[0]}”." if len(labels) > 1 else "."
     return Table("moments", "Posterior predictive check of moments", columns, note)
 
 
-def _unobserved(subject: Subject, smoothed: xr.DataArray, offered: list[str]) -> Chart:
+def _unobserved(subject: Subject, paths: xr.DataArray, offered: list[str]) -> Chart:
     x = abscissa(subject.dates)
-    panels = {}
-    for name, fan in zip(offered, smoothed.transpose("variable", ...).to_numpy(), strict=True):
-        layers = [Layer(Kind.FAN, "Median", palette.OURS, x, fan)]
-        panels[name,] = [Panel(subject.model.label(name), subject.units(name), layers)]
+    steady = subject.analysis.steady_path(variables=offered, levels=True).to_numpy()
+    views = {"deviations": "Deviations"} | ({"values": "Values"} if steady.any() else {})
+    panels: dict[tuple[str, ...], list[Panel]] = {}
+    for view in views:
+        shown = paths - steady.repeat(_PATHS, axis=0) if view == "deviations" else paths
+        fans = bands(shown).transpose("variable", ...).to_numpy()
+        for name, fan in zip(offered, fans, strict=True):
+            layers = [Layer(Kind.FAN, "Median", palette.OURS, x, fan)]
+            rules = [0] if view == "deviations" else []
+            panels[view, name] = [
+                Panel(subject.model.label(name), subject.units(name), layers, y_rules=rules)
+            ]
     hidden = [name for name in subject.featured if name not in subject.model.observables]
     return Chart(
         "smoothed-variables",
         "Smoothed variables",
         panels,
-        choices=[subject.choose_several(offered, hidden or subject.featured)],
+        choices=[
+            Choice("Show", views, list(views)),
+            subject.choose_several(offered, subject.requested or hidden or subject.featured),
+        ],
         recessions=subject.recessions,
         note="Paths given the whole sample, drawn by a simulation smoother: the bands carry the "
-        "uncertainty of both parameters and states."
-        f"{subject.shading_note}{subject.omission_note(offered)}",
+        "uncertainty of both parameters and states. Deviations are from the steady state and any "
+        f"trend.{subject.shading_note}{subject.omission_note(offered)}",
     )
 
 
@@ -124,7 +142,7 @@ def _shocks(subject: Subject, smoothed: xr.DataArray) -> Chart:
         "smoothed-shocks",
         "Smoothed shocks",
         {(): panels},
-        columns=Columns.TWO,
+        size=Size.HALF,
         recessions=subject.recessions,
         note="The model takes these innovations to be independent over time: long runs on one "
         f"side of zero speak against it.{subject.shading_note}",

@@ -58,7 +58,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
 def _explanation(subject: Subject) -> str:
     text = (
         "Deviations from the steady state after a shock of one standard deviation, over "
-        f"{len(subject.analysis.draws)} draws from the posterior."
+        f"{subject.draws} draws from the posterior."
     )
     if subject.model.trends:
         text += " A variable marked “level” includes the lasting shift of its trend."
