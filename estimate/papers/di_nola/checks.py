@@ -16,6 +16,7 @@ from estimate.papers.di_nola.economies import (
     A,
     B,
     Economy,
+    Settings,
 )
 from estimate.papers.di_nola.equilibrium import at_wage, stationary, stationary_near, with_room_for
 from estimate.papers.di_nola.firm import REGIMES
@@ -26,44 +27,49 @@ from estimate.papers.replication import Check, read_published
 Economies = Mapping[str, Economy]
 
 
-def checks(economies: Economies, published: Mapping[str, pd.Series]) -> tuple[Check, ...]:
-    return (
-        *_identities([economy.firms for economy in economies.values()]),
+def checks(
+    economies: Economies, published: Mapping[str, pd.Series], settings: Settings
+) -> tuple[Check, ...]:
+    """Claims about the shipped calibrations are left out once those are changed."""
+    always = (
+        *_identities(economies),
         *_along_transitions(economies),
-        *scale_free(economies[B].firms.decisions.parameters),
-        *_moments(economies, published),
-        *_mechanism(economies),
+        *_scale_free(economies[B].firms.parameters, settings.design.shock),
     )
+    if not settings.are_standard:
+        return always
+    return (*always, *_moments(economies, published), *_mechanism(economies))
 
 
-def _identities(economies: list[CrossSection]) -> Iterator[Check]:
-    gaps = pd.DataFrame([_identity_gaps(firms) for firms in economies])
-    for claim, gap in gaps.items():
+def _identities(economies: Economies) -> Iterator[Check]:
+    """In each stationary equilibrium, before and after the shocks."""
+    equilibria = [economy.firms for economy in economies.values()]
+    equilibria += [t.after for economy in economies.values() for t in economy.general.values()]
+    for claim, gap in pd.DataFrame(map(identity_gaps, equilibria)).items():
         yield Check.close(str(claim), gap, 0, 1e-5)
 
 
-def _identity_gaps(firms: CrossSection) -> dict[str, float]:
-    d, p = firms.decisions, firms.decisions.parameters
+def identity_gaps(firms: CrossSection) -> dict[str, float]:
+    d, p = firms.decisions, firms.parameters
     totals, parts = firms.aggregates(), firms.productivity()
-    wages = d.wage * firms.hours
-    income = wages + firms.total(d.dividends - d.external_funds - d.financing_cost)
-    labour_needed = (
-        d.output / (p.A * np.exp(d.grid.log_z)[:, None] * d.grid.capital**p.alpha_k)
-    ) ** (1 / p.alpha_l)
+    income = d.wage * firms.hours + firms.total(d.dividends - d.external_funds - d.financing_cost)
+    per_unit_of_labour = p.A * np.exp(d.grid.log_z)[:, None] * d.grid.capital**p.alpha_k
+    labour_needed = (d.output / per_unit_of_labour) ** (1 / p.alpha_l)
+    surplus = d.profit - d.investment * (1 + p.psi * d.investment / (2 * d.grid.capital))
     return {
         "The mass of firms is one.": firms.mass.sum() - 1,
         "Stationary investment replaces depreciation: I/K = δ.": (
             totals["Investment"] / totals["Capital"] - p.delta
         ),
-        "The labour that output needs is paid the share α_l of it.": (
+        "The labour share wN/Y equals the exponent on labour.": (
             d.wage * firms.total(labour_needed) / totals["Output"] - p.alpha_l
         ),
         "The labour market clears: w = hNC.": p.h * firms.hours * firms.consumption / d.wage - 1,
         "The goods market clears: households' income buys what output leaves.": (
             income / firms.consumption - 1
         ),
-        "Each firm is in one regime, so none both issues and pays dividends.": (
-            firms.moments()[list(REGIMES)].sum() - 1
+        "A firm pays out its surplus or raises its shortfall, and never does both.": (
+            firms.total(np.abs(d.dividends + d.external_funds - np.abs(surplus))) / totals["Output"]
         ),
         "Olley and Pakes's two terms add up to output-weighted TFP.": (
             parts["Unweighted"] + parts["Covariance"] - parts["TFP"]
@@ -77,17 +83,17 @@ def _along_transitions(economies: Economies) -> Iterator[Check]:
     impact = [t.change(t.years[0])["Covariance"] for t in general + partial]
     yield Check.close("The covariance does not move in the year of the shock.", impact, 0, 1e-8)
     supply = [
-        firms.decisions.parameters.h * firms.hours * firms.consumption / firms.decisions.wage
+        firms.parameters.h * firms.hours * firms.consumption / firms.decisions.wage - 1
         for transition in general
         for firms in transition.years
     ]
-    yield Check.close("Markets clear in every year of every transition.", supply, 1, 2 * TOLERANCE)
+    yield Check.close("Markets clear in every year of every transition.", supply, 0, 2 * TOLERANCE)
 
 
-def scale_free(p: Parameters) -> Iterator[Check]:
-    """Without the fixed cost, A only rescales every firm. The grid is held still, so this tests."""
+def _scale_free(p: Parameters, shock: float) -> Iterator[Check]:
+    """Without the fixed cost, A only rescales every firm. The grid stays, so that this can fail."""
     p = p.changed({"lambda0": 0})
-    poorer, before = p.changed({"A": p.A * math.exp(p.shock)}), stationary(p)
+    poorer, before = p.changed({"A": p.A * math.exp(shock)}), stationary(p)
     before = with_room_for(poorer, before, wage=before.decisions.wage)
     general = stationary_near(poorer, with_room_for(poorer, before))
     partial = at_wage(poorer, before.decisions.wage, before)
@@ -97,15 +103,15 @@ def scale_free(p: Parameters) -> Iterator[Check]:
     yield Check.close(f"{lead} leaves the covariance alone.", covariances[1:], covariances[0], 1e-4)
     yield Check.close(f"{lead} leaves hours alone.", growth[0]["Hours"], 0, 1e-4)
     yield Check.close(
-        f"{lead} moves log output by Δlog A / (1 − α_k).",
+        f"{lead} moves log output by Δlog A / (1 − alpha_k).",
         growth[0]["Output"],
-        p.shock / (1 - p.alpha_k),
+        shock / (1 - p.alpha_k),
         1e-4,
     )
     yield Check.close(
-        f"{lead} moves log output by Δlog A / (1 − α_k − α_l) at a fixed wage.",
+        f"{lead} moves log output by Δlog A / (1 − alpha_k − alpha_l) at a fixed wage.",
         growth[1]["Output"],
-        p.shock / (1 - p.alpha_k - p.alpha_l),
+        shock / (1 - p.alpha_k - p.alpha_l),
         1e-3,
     )
 
@@ -126,7 +132,7 @@ def _moments(economies: Economies, published: Mapping[str, pd.Series]) -> Iterat
     )
     earlier = read_published(Path(__file__).with_name("regression.toml"))["moments"]
     yield Check.close(
-        "Moments and aggregates agree with our own earlier solver's (not the paper's).",
+        "Moments and aggregates agree with a second solver of ours (not with the paper).",
         ours.stack()[earlier.index],
         earlier,
         0.01,

@@ -6,12 +6,17 @@ import numpy as np
 import pandas as pd
 
 from estimate.papers.di_nola.firm import Decisions
+from estimate.papers.di_nola.parameters import Parameters
 
 
 @dataclass(frozen=True, eq=False)
 class CrossSection:
     decisions: Decisions
     mass: np.ndarray
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.decisions.parameters
 
     def total(self, quantity: np.ndarray) -> float:
         """The sum over firms of anything by capital, by state, or by plan and state."""

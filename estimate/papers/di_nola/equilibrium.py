@@ -22,7 +22,12 @@ _TAIL = 1e-7  # the share of firms, and of capital, that the fine grid may leave
 _EDGE = 1e-5  # the share that may sit on an end of the grid
 
 
+class OffGrid(SolutionError):
+    """Too many firms are at an end of the capital grid."""
+
+
 def stationary(p: Parameters) -> CrossSection:
+    """The stationary equilibrium, on a grid that suits it."""
     rough = _locate(p)
     return stationary_near(p, _moved(rough, *_inhabited(rough)))
 
@@ -35,7 +40,7 @@ def with_room_for(p: Parameters, firms: CrossSection, *, wage: float | None = No
     low, high = _inhabited(_locate(p, wage))
     capital = firms.decisions.grid.capital
     wider = _moved(firms, min(low, capital[0]), max(high, capital[-1]))
-    return stationary_near(firms.decisions.parameters, wider)
+    return stationary_near(firms.parameters, wider)
 
 
 def stationary_near(
@@ -46,28 +51,28 @@ def stationary_near(
     if hours is not None:
         h = found.decisions.wage / (found.hours * found.consumption)
         found = replace(found, decisions=replace(found.decisions, parameters=replace(p, h=h)))
-    return _within_grid(found)
+    return within_grid(found)
 
 
 def at_wage(p: Parameters, wage: float, near: CrossSection) -> CrossSection:
     """The stationary distribution of firms that face `wage`, which need not clear the market."""
-    return _within_grid(_settle(p, near.decisions.grid, wage, near.decisions.value, near.mass))
+    return within_grid(_settle(p, near.decisions.grid, wage, near.decisions.value, near.mass))
+
+
+def within_grid(firms: CrossSection) -> CrossSection:
+    if _share_at_ends(firms) > _EDGE:
+        raise OffGrid(
+            f"A share of {_share_at_ends(firms):.1e} of firms or of capital is at an end of the "
+            "capital grid, so the result would depend on the grid. Sizes spread widely when psi "
+            "is near 0, or alpha_k + alpha_l near 1."
+        )
+    return firms
 
 
 def _excess_demand(firms: CrossSection) -> float:
     """The log of hours demanded over hours supplied, which satisfy wage = h N C."""
     d = firms.decisions
     return float(np.log(d.parameters.h * firms.hours * firms.consumption / d.wage))
-
-
-def _within_grid(firms: CrossSection) -> CrossSection:
-    if _share_at_ends(firms) > _EDGE:
-        raise SolutionError(
-            f"A share of {_share_at_ends(firms):.1e} of firms or of capital is at an end of the "
-            "capital grid, so the result would depend on the grid. Sizes spread widely when psi "
-            "is near 0, or alpha_k + alpha_l near 1."
-        )
-    return firms
 
 
 def _settle(
@@ -87,7 +92,7 @@ def _clear(
         nonlocal near
         wage, last = float(np.exp(point[0])), near.decisions
         growth = (wage / last.wage) ** size_elasticity if moving else 1.0
-        grid = replace(last.grid, capital=growth * last.grid.capital)
+        grid = Grid.of(growth * last.grid.capital, p)
         near = _settle(p, grid, wage, growth * last.value, near.mass)
         error = _excess_demand(near) if hours is None else np.log(near.hours / hours)
         return np.array([error]), near
@@ -102,7 +107,7 @@ def _locate(p: Parameters, fixed_wage: float | None = None) -> CrossSection:
     """A rough solution, on a grid that is widened until it holds the firms."""
     wage, typical = _identical_firms(p)
     for reach in _COARSE_REACHES:
-        grid = Grid.between(typical / np.exp(reach), typical * np.exp(reach), _COARSE_POINTS, p)
+        grid = Grid.of(typical * np.exp(np.linspace(-reach, reach, _COARSE_POINTS)), p)
         mass = np.zeros(grid.shape)
         mass[:, _COARSE_POINTS // 2] = 1 / p.z_points
         firms = _settle(
@@ -148,7 +153,7 @@ def _inhabited(firms: CrossSection) -> tuple[float, float]:
 def _moved(firms: CrossSection, low: float, high: float) -> CrossSection:
     """The same economy on another grid, as a first guess."""
     d = firms.decisions
-    grid = Grid.between(low, high, d.parameters.k_points, d.parameters)
+    grid = Grid.of(np.geomspace(low, high, d.parameters.k_points), d.parameters)
     value, mass = (
         np.array([np.interp(grid.capital, d.grid.capital, row) for row in rows])
         for rows in (d.value, firms.mass + _TAIL**2)

@@ -21,9 +21,8 @@ class Grid:
     chain: np.ndarray
 
     @classmethod
-    def between(cls, low: float, high: float, points: int, p: Parameters) -> "Grid":
-        """Capital is evenly spaced in logs."""
-        return cls(np.geomspace(low, high, points), *tauchen(p.rho, p.sigma, p.z_points, p.z_width))
+    def of(cls, capital: np.ndarray, p: Parameters) -> "Grid":
+        return cls(capital, *tauchen(p.rho, p.sigma, p.z_points, p.z_width))
 
     @property
     def shape(self) -> tuple[int, int]:

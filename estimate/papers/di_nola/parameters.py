@@ -1,11 +1,13 @@
-"""The parameters, and the values that they may take."""
+"""The parameters of the economy and of the experiments, and the values that they may take."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
 
 from estimate.errors import ModelError, suggestion
+
+LONGEST_SHOCK = 25
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,27 @@ def _parameter(meaning: str, low: float, high: float = math.inf, **kind: bool) -
 
 
 @dataclass(frozen=True)
-class Parameters:
+class _Checked:
+    """Fields that refuse a value outside their range."""
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            value, allowed = getattr(self, entry.name), entry.metadata["range"]
+            if value not in allowed:
+                raise ModelError(f"{entry.name} must be {allowed}, not {value:g}.")
+            object.__setattr__(self, entry.name, int(value) if allowed.whole else float(value))
+
+    @classmethod
+    def meanings(cls) -> dict[str, str]:
+        return {entry.name: entry.metadata["meaning"] for entry in fields(cls)}
+
+    def changed(self, settings: Mapping[str, Any]) -> Self:
+        require_known(settings, self.meanings(), "parameter")
+        return replace(self, **settings)
+
+
+@dataclass(frozen=True)
+class Parameters(_Checked):
     """A year is a period. Output is A z k^alpha_k l^alpha_l; utility is log C - h N²/2."""
 
     A: float = _parameter("Aggregate productivity", 0)
@@ -47,18 +69,12 @@ class Parameters:
     sigma: float = _parameter("Standard deviation of shocks to log z", 0)
     lambda0: float = _parameter("Fixed cost of external finance", 0, closed=True)
     lambda1: float = _parameter("Marginal cost of external finance", 0, closed=True)
-    shock: float = _parameter("Change in log A in the recession", -1, 1)
-    crisis_lambda1: float = _parameter("Marginal cost of finance in the crisis", 0, closed=True)
     z_points: int = _parameter("Productivity states", 2, 51, closed=True, whole=True)
     z_width: float = _parameter("Their reach, in standard deviations", 0, 10)
     k_points: int = _parameter("Points on the capital grid", 100, 5000, closed=True, whole=True)
 
     def __post_init__(self) -> None:
-        for entry in fields(self):
-            value, allowed = getattr(self, entry.name), entry.metadata["range"]
-            if value not in allowed:
-                raise ModelError(f"{entry.name} must be {allowed}, not {value:g}.")
-            object.__setattr__(self, entry.name, int(value) if allowed.whole else float(value))
+        super().__post_init__()
         if self.alpha_k + self.alpha_l >= 1:
             raise ModelError(
                 f"alpha_k + alpha_l is {self.alpha_k + self.alpha_l:g}. It must be below 1: "
@@ -69,13 +85,25 @@ class Parameters:
     def beta(self) -> float:
         return 1 / (1 + self.r)
 
-    def changed(self, settings: Mapping[str, Any]) -> "Parameters":
-        known = asdict(self)
-        for name in settings:
-            if name not in known:
-                hint = suggestion(name, known) or f" It has {', '.join(known)}."
-                raise ModelError(f"di-nola has no parameter '{name}'.{hint}")
-        return replace(self, **settings)
+
+@dataclass(frozen=True)
+class Design(_Checked):
+    """What the calibrations are fitted to, and the recession that they are put through."""
+
+    target_hours: float = _parameter("Hours worked", 0, 1)
+    target_volatility: float = _parameter("Standard deviation of I/k", 0)
+    target_issuing: float = _parameter("Share of firms that issue", 0, 1)
+    refit: int = _parameter("1 fits again after a change", 0, 1, closed=True, whole=True)
+    shock: float = _parameter("Change in log A", -1, 1)
+    duration: int = _parameter(
+        "Years that it lasts; 0 is for ever", 0, LONGEST_SHOCK, closed=True, whole=True
+    )
+    crisis_issuing: float = _parameter("Share of firms that issue, in IIa", 0, 1)
+    crisis_lambda1: float = _parameter("Marginal cost of finance, in IIb", 0, closed=True)
 
 
-MEANINGS = {entry.name: entry.metadata["meaning"] for entry in fields(Parameters)}
+def require_known(names: Collection[str], known: Collection[str], noun: str) -> None:
+    for name in names:
+        if name not in known:
+            hint = suggestion(name, known) or f" It has {', '.join(known)}."
+            raise ModelError(f"di-nola has no {noun} '{name}'.{hint}")

@@ -5,54 +5,49 @@ from collections.abc import Mapping
 import pandas as pd
 
 from estimate.papers.di_nola.economies import (
-    BOTH_COSTS,
     EXPERIMENTS,
-    FIXED_COST,
-    MARGINAL_COST,
     REAL,
+    TITLES,
     B,
     Economy,
 )
 from estimate.papers.di_nola.firm import REGIMES
+from estimate.papers.di_nola.parameters import Design
 from estimate.papers.di_nola.transition import Transition
 from estimate.papers.figures import Bars, Figure, Panel, line_panels
-from estimate.papers.replication import Section, Table, compare
+from estimate.papers.replication import Section, Table
 
 Paths = Mapping[str, Mapping[str, Transition]]  # by calibration, then by experiment
 
 REPORTED_YEAR = 2  # 2009, if the shock comes in 2007
 _YEARS_SHOWN = 25
-_REASONS = {
-    (REAL, "Covariance"): "The shock's path and the date of measurement are not printed.",
-    (FIXED_COST, "Covariance"): "The crisis's costs are not printed. A higher fixed cost stops "
-    "only the smallest issues.",
-    (MARGINAL_COST, "Covariance"): "Negative only where issuers are the most productive firms.",
-    (BOTH_COSTS, "Covariance"): "Issuing all but stops, and the fall is still too small.",
-}
+_UNIT = "Log points × 100"
 
 
 def recession_section(
-    economies: Mapping[str, Economy], published: Mapping[str, pd.Series]
+    economies: Mapping[str, Economy], published: Mapping[str, pd.Series], design: Design
 ) -> Section:
-    general = {name: economy.general for name, economy in economies.items()}
-    partial = {name: economy.partial for name, economy in economies.items()}
+    general = {TITLES[name]: economy.general for name, economy in economies.items()}
+    partial = {TITLES[name]: economy.partial for name, economy in economies.items()}
     aggregates = ["Output", "Consumption", "Investment", "Capital", "Hours", "Wage"]
+    paths = _paths(economies[B].general, aggregates)
     return Section(
         "The Great Recession",
         (
-            _table(8, "general equilibrium", general, published["table-8"]),
-            _table(9, "at a fixed wage", partial, published["table-9"]),
-            _long_run(general, partial),
+            _table(8, "in general equilibrium", general, published),
+            _table(9, "at a fixed wage and interest rate", partial, published),
+            *([] if design.duration else [_long_run(general, partial)]),
             _costs(general),
             Figure(
                 "covariance",
-                "The covariance between size and productivity after the shock",
-                _covariances(general, "general equilibrium") + _covariances(partial, "fixed wage"),
+                "Change in the covariance between size and productivity",
+                _covariances(general, "equilibrium") + _covariances(partial, "fixed wage"),
+                "Where a calibration's experiments coincide, only the last is seen.",
             ),
             Figure(
                 "recession",
-                f"Aggregates in general equilibrium, calibration {B}",
-                line_panels(_paths(general[B], aggregates), xlabel="Year", ylabel="Per cent"),
+                f"Aggregates in general equilibrium, calibration {TITLES[B]}",
+                line_panels(paths, xlabel="Year", ylabel=_UNIT),
             ),
             Figure(
                 "regime-shares",
@@ -60,32 +55,58 @@ def recession_section(
                 tuple(_regime_shares(name, paths) for name, paths in general.items()),
             ),
         ),
-        "Aggregate productivity falls for good in year 0, and nobody foresaw it. In experiment II "
-        "external finance becomes dearer at the same time. The paper does not say by how much, so "
-        "we try three readings: λ₀ rises until 30% of firms issue (IIa); λ₁ rises (IIb); or both "
-        "rise to the values of Table 5 (IIc). No cost ever falls, so where nobody issued before, "
-        "II is the same as I.\n\n"
-        "Tables 8 and 9 are for comparison only: nothing is fitted to them.",
+        _introduction(design),
     )
 
 
-def _table(number: int, kind: str, paths: Paths, published: pd.Series) -> Table:
-    printed = pd.DataFrame({name: published["I" if name == REAL else "II"] for name in EXPERIMENTS})
-    ours = {
+def _introduction(design: Design) -> str:
+    lasting = f"until year {design.duration}" if design.duration else "for ever"
+    return (
+        f"In year 0, unforeseen, log aggregate productivity changes by {design.shock:g}, and it "
+        f"stays there {lasting}. In experiment II external finance is dearer for as long. The "
+        "paper does not say by how much, so we try three readings: λ₀ rises to where "
+        f"{design.crisis_issuing:.0%} of firms would issue in the long run (IIa); λ₁ rises to "
+        f"{design.crisis_lambda1:g} (IIb); or both rise to the values of Table 5 (IIc). No cost "
+        "ever falls, so with the printed costs II is the same as I.\n\n"
+        "Tables 8 and 9 are for comparison only, and nothing is fitted to them: the paper gives "
+        "neither the path of the shock nor the date of measurement. A higher fixed cost stops only "
+        "the smallest issues. A higher marginal cost lowers the covariance where the issuers are "
+        "the most productive firms, as in B, and raises it where those pay dividends, as in A."
+    )
+
+
+def _table(number: int, kind: str, paths: Paths, published: Mapping[str, pd.Series]) -> Table:
+    paper = published[f"table-{number}"]
+    printed = pd.DataFrame({x: paper["I" if x == REAL else "II"] for x in EXPERIMENTS})
+    sources = {"Published": printed} | {
         name: pd.DataFrame({x: t.change(t.years[REPORTED_YEAR]) for x, t in transitions.items()})
-        .loc[printed.index]
-        .T
         for name, transitions in paths.items()
     }
-    return compare(
+    data = published["table-8-data"]
+    columns = {
+        (term, name): _with_differences(
+            changes.loc[term], data[term] if name == "Published" else None
+        )
+        for term in ("Covariance", "TFP")
+        for name, changes in sources.items()
+    }
+    return Table(
         f"table-{number}",
-        f"Table {number}. Change in TFP {REPORTED_YEAR} years after the shock, {kind}",
-        printed.T,
-        ours,
-        reasons=_REASONS,
-        note="Log points × 100. The unweighted term is the shock itself. Each reading of II is "
-        "set against the paper's one figure.",
+        f"Table {number}. Change in productivity {REPORTED_YEAR} years after the shock, {kind}",
+        pd.DataFrame(columns),
+        f"{_UNIT}. TFP is the covariance plus the unweighted term, which is the shock itself "
+        f"({data['Unweighted']} in the data). Each reading of II is set against the paper's one "
+        "figure. The last three rows are the contribution of finance.",
     )
+
+
+def _with_differences(changes: pd.Series, data: float | None) -> pd.Series:
+    finance = {f"{_number(x)} − I": changes[x] - changes[REAL] for x in EXPERIMENTS[1:]}
+    return pd.Series({"Data": data, **changes, **finance}, dtype=float)
+
+
+def _number(experiment: str) -> str:
+    return experiment.partition(":")[0]
 
 
 def _long_run(general: Paths, partial: Paths) -> Table:
@@ -99,14 +120,12 @@ def _long_run(general: Paths, partial: Paths) -> Table:
         for name, transitions in paths.items()
     }
     title = "Change from the old stationary equilibrium to the new"
-    return Table("long-run", title, pd.DataFrame(columns), "Log points × 100.")
+    return Table("long-run", title, pd.DataFrame(columns).round(3), f"{_UNIT}.")
 
 
 def _costs(paths: Paths) -> Table:
     columns = {
-        (name, symbol): {
-            x: getattr(t.after.decisions.parameters, cost) for x, t in transitions.items()
-        }
+        (name, symbol): {x: getattr(t.years[0].parameters, cost) for x, t in transitions.items()}
         for name, transitions in paths.items()
         for symbol, cost in (("λ₀", "lambda0"), ("λ₁", "lambda1"))
     }
@@ -127,11 +146,11 @@ def _covariances(paths: Paths, kind: str) -> tuple[Panel, ...]:
         )
         for x in EXPERIMENTS
     }
-    return line_panels(variants, xlabel="Year", ylabel="Log points × 100")
+    return line_panels(variants, xlabel="Year", ylabel=_UNIT)
 
 
 def _regime_shares(name: str, transitions: Mapping[str, Transition]) -> Panel:
     firms = {"Before": transitions[REAL].before}
-    firms |= {x.partition(":")[0]: t.years[REPORTED_YEAR] for x, t in transitions.items()}
+    firms |= {_number(x): t.years[REPORTED_YEAR] for x, t in transitions.items()}
     shares = pd.DataFrame({label: each.moments()[list(REGIMES)] for label, each in firms.items()})
     return Panel(name, (Bars(shares.T, stacked=True),))

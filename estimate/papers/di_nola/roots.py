@@ -27,7 +27,7 @@ def broyden(
     """
     point, (errors, outcome) = start, attempt(start)
     for _ in range(_MAX_STEPS):
-        if np.abs(errors).max() <= tolerance:
+        if np.abs(errors).max(initial=0) <= tolerance:
             return outcome
         if not np.isfinite(errors).all():
             raise SolutionError(

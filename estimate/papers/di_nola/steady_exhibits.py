@@ -1,20 +1,21 @@
-"""The stationary equilibrium on the page: Tables 5 and 7, and Figures 6 to 9."""
+"""The stationary equilibrium on the page: Table 7, and Figures 6 to 9."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from estimate.papers.di_nola.cross_section import CrossSection
+from estimate.papers.di_nola.economies import TITLES
 from estimate.papers.di_nola.firm import REGIMES
-from estimate.papers.di_nola.parameters import MEANINGS
 from estimate.papers.figures import Band, Figure, Line, Mark, Panel
-from estimate.papers.replication import Section, Table, compare
+from estimate.papers.replication import Section, Table
 
 Calibrations = Mapping[str, CrossSection]
 
 _UNSEEN = 1e-3  # the share of firms that a figure leaves out at each end
+_BINS = 40
+_HEIGHTS = {"Low z": 0.2, "Middle z": 0.5, "High z": 0.8, "Highest z": 1.0}
 _REASONS = {
     "I/K": "Equals δ, which is set to it.",
     "sd(I/k)": "Fitted by ψ, except in B. It cannot be met together with the last row.",
@@ -30,98 +31,98 @@ _REASONS = {
 }
 
 
-def calibration_section(firms: Calibrations, published: Mapping[str, pd.Series]) -> Section:
-    values = pd.DataFrame(
-        {name: asdict(each.decisions.parameters) for name, each in firms.items()}, dtype=object
-    )
-    values.insert(0, "Published", published["table-5"])
-    values.insert(0, "Meaning", pd.Series(MEANINGS))
-    return Section(
-        "Calibration",
-        (
-            Table(
-                "table-5",
-                "Tables 4 and 5. Parameters",
-                values.rename_axis("Name"),
-                "Any of these can be changed with --set, after the fit and in all three columns.",
-                digits=5,
-            ),
-        ),
-        "The paper does not print δ, ψ, h or its grids. Printed takes its financing costs, and "
-        "fits ψ to the volatility of investment and h to hours of 0.3, as its Table 4 says.\n\n"
-        "A and B are our own. Both suppose that λ₁ = 0.28 has lost a zero, and fit λ₀ so that 36% "
-        "of firms issue. A fits ψ as the paper does. B takes ψ from Gourio and Miao (2010).",
-    )
-
-
-def stationary_section(firms: Calibrations, published: Mapping[str, pd.Series]) -> Section:
-    moments = {name: each.moments() for name, each in firms.items()}
+def stationary_section(solved: Calibrations, published: Mapping[str, pd.Series]) -> Section:
+    firms = {TITLES[name]: each for name, each in solved.items()}
     aggregates = pd.DataFrame({name: each.aggregates() for name, each in firms.items()})
     regimes = {name: each.by_regime().stack() for name, each in firms.items()}
     return Section(
         "Stationary equilibrium",
         (
-            compare(
-                "table-7",
-                "Table 7. Moments of the model",
-                published["table-7-model"],
-                moments,
-                reasons=_REASONS,
-                note="The covariance is output-weighted minus unweighted mean log productivity.",
-            ),
+            _moments(firms, published),
             Table("aggregates", "Aggregates", aggregates, "The paper prints none."),
             Table(
                 "regimes",
                 "The model's firms by finance regime",
                 pd.DataFrame({"Compustat (Table 1)": published["table-1"], **regimes}),
-                "The paper gives this table for its data only. Its mechanism needs issuers that "
-                "are small and earn the most on their capital.",
+                "The paper gives this table for its data only, with other shares of firms than in "
+                "Table 7. Its mechanism needs issuers that are small and earn the most on their "
+                "capital.",
             ),
             *_figures(firms),
         ),
     )
 
 
+def _moments(firms: Calibrations, published: Mapping[str, pd.Series]) -> Table:
+    columns = {
+        ("Published", "Data"): published["table-7-data"],
+        ("Published", "Model"): published["table-7-model"],
+        **{("Computed", name): each.moments() for name, each in firms.items()},
+        ("", "Reason"): pd.Series(_REASONS),
+    }
+    note = (
+        "The covariance is output-weighted minus unweighted mean log productivity. The last row "
+        "is Table 5's target."
+    )
+    return Table("table-7", "Table 7. Moments of the model", pd.DataFrame(columns), note)
+
+
 def _figures(firms: Calibrations) -> tuple[Figure, ...]:
-    def panels(marks: Callable[[CrossSection], Iterator[Mark]], ylabel: str) -> tuple[Panel, ...]:
+    def panels(
+        marks: Callable[[CrossSection], Iterator[Mark]], ylabel: str, *, logx: bool = True
+    ) -> tuple[Panel, ...]:
         return tuple(
-            Panel(name, tuple(marks(each)), "Capital", ylabel, logx=True)
+            Panel(name, tuple(marks(each)), "Capital", ylabel, logx=logx)
             for name, each in firms.items()
         )
 
     def issues(each: CrossSection) -> Iterator[Line]:
-        return _by_productivity(each, each.decisions.external_funds)
+        return _by_productivity(each, each.decisions.external_funds, _UNSEEN)
 
     def pays(each: CrossSection) -> Iterator[Line]:
-        return _by_productivity(each, each.decisions.dividends)
+        return _by_productivity(each, each.decisions.dividends, 0.03)
 
     return (
         Figure(
             "figure-6",
             "Figure 6. Finance regimes",
             panels(_regions, "log z"),
-            "Capital spans all but a thousandth of firms at each end, here and below.",
+            "In the paper, the capital below which a firm issues rises with its productivity. "
+            "Here and in Figures 7 and 9, the largest and smallest 0.1% of firms are left out.",
         ),
-        Figure("figure-7", "Figure 7. External finance", panels(issues, "e")),
-        Figure("figure-8", "Figure 8. Dividends", panels(pays, "d")),
+        Figure(
+            "figure-7",
+            "Figure 7. External finance",
+            panels(issues, "Funds raised"),
+            "In the paper, funds raised are hump-shaped in capital and rise with productivity. "
+            "A line at zero means that no such firm issues.",
+        ),
+        Figure(
+            "figure-8",
+            "Figure 8. Dividends",
+            panels(pays, "Dividends", logx=False),
+            "In the paper, more productive firms start to pay at a larger size. The largest and "
+            "smallest 3% of firms are left out.",
+        ),
         Figure(
             "figure-9",
             "Figure 9. The distribution of firms, by finance regime",
-            panels(_distribution, "Density in log k"),
+            panels(_distribution, "Density in log capital"),
         ),
     )
 
 
-def _shown(firms: CrossSection, values: np.ndarray) -> pd.Series:
+def _shown(firms: CrossSection, values: np.ndarray, unseen: float = _UNSEEN) -> pd.Series:
     """Values by capital, where the firms are."""
-    below = firms.mass.sum(axis=0).cumsum()
-    return pd.Series(values, firms.decisions.grid.capital)[np.abs(below - 0.5) < 0.5 - _UNSEEN]
+    number = firms.mass.sum(axis=0)
+    inside = (number.cumsum() > unseen) & (number[::-1].cumsum()[::-1] > unseen)
+    return pd.Series(values, firms.decisions.grid.capital)[inside]
 
 
-def _by_productivity(firms: CrossSection, quantity: np.ndarray) -> Iterator[Line]:
+def _by_productivity(firms: CrossSection, quantity: np.ndarray, unseen: float) -> Iterator[Line]:
     rows = firms.decisions.by_state(quantity)
-    for label, height in (("Middle z", 0.5), ("High z", 0.8), ("Highest z", 1.0), ("Low z", 0.2)):
-        yield Line(label, _shown(firms, rows[round(height * (len(rows) - 1))]))
+    for label, height in _HEIGHTS.items():
+        yield Line(label, _shown(firms, rows[round(height * (len(rows) - 1))], unseen))
 
 
 def _regions(firms: CrossSection) -> Iterator[Band]:
@@ -139,11 +140,15 @@ def _regions(firms: CrossSection) -> Iterator[Band]:
 
 
 def _distribution(firms: CrossSection) -> Iterator[Band]:
-    """Densities, stacked by regime."""
+    """Densities, stacked by regime. They are binned, since firms bunch at single grid points."""
     d = firms.decisions
     step = np.log(d.grid.capital[1] / d.grid.capital[0])
-    base = np.zeros(d.grid.capital.size)
-    for name, inside in d.regimes.items():
-        top = base + (firms.mass * d.by_state(inside)).sum(axis=0) / step
-        yield Band(name, _shown(firms, base), _shown(firms, top))
-        base = top
+    densities = [(firms.mass * d.by_state(x)).sum(axis=0) / step for x in d.regimes.values()]
+    stacked = np.cumsum([np.zeros(d.grid.capital.size), *densities], axis=0)
+    edges = [_binned(_shown(firms, edge)) for edge in stacked]
+    return map(Band, REGIMES, edges, edges[1:])
+
+
+def _binned(values: pd.Series) -> pd.Series:
+    bins = np.arange(len(values)) * _BINS // len(values)
+    return values.groupby(bins).mean().set_axis(values.index.to_series().groupby(bins).median())

@@ -1,4 +1,4 @@
-"""The path from a stationary equilibrium after a permanent change that nobody foresaw.
+"""The path from a stationary equilibrium after a change of parameters that nobody foresaw.
 
 Year 0 is the first with the new parameters; its capital was chosen under the old. In general
 equilibrium the unknowns are the paths of the log wage and of log consumption, which gives firms
@@ -7,23 +7,26 @@ Damped iteration, as in Appendix C, diverges here, so we use Broyden's method. I
 comes from the sequence-space algorithm of Auclert, Bardóczy, Rognlie and Straub (2021).
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from estimate.errors import SolutionError
+from estimate.errors import ModelError, SolutionError
 from estimate.papers.di_nola.cross_section import CrossSection
-from estimate.papers.di_nola.equilibrium import at_wage, stationary_near, with_room_for
+from estimate.papers.di_nola.equilibrium import at_wage, stationary_near, with_room_for, within_grid
 from estimate.papers.di_nola.firm import Decisions, decide
-from estimate.papers.di_nola.parameters import Parameters
+from estimate.papers.di_nola.parameters import LONGEST_SHOCK, Parameters
 from estimate.papers.di_nola.roots import broyden
+
+Prices = np.ndarray | Sequence[float]
 
 TOLERANCE = 1e-5
 _HORIZONS = (50, 100, 200)
 _NUDGE = 1e-3
 _ARRIVED = 1e-3  # how near capital must be to its new level, in the last year
+_OF_THE_STATES = ("rho", "sigma", "z_points", "z_width", "k_points")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,37 +46,54 @@ class Transition:
         return 100 * pd.concat([productivity, np.log(growth.where(growth > 0))])
 
 
-def fixed_prices(before: CrossSection, p: Parameters) -> Transition:
-    """Partial equilibrium. With wage and interest rate fixed, decisions are stationary at once."""
+def fixed_prices(before: CrossSection, p: Parameters, *, duration: int = 0) -> Transition:
+    """Partial equilibrium: the wage stays as it was. `p` lasts `duration` years, or for ever."""
+    _require_feasible(before, p, duration)
     before = with_room_for(p, before, wage=before.decisions.wage)
-    after = at_wage(p, before.decisions.wage, before)
-    return Transition(before, _unfold(before.mass, [after.decisions] * _HORIZONS[0]), after)
+    wage, years = before.decisions.wage, _HORIZONS[0]
+    after = before if duration else at_wage(p, wage, before)
+    early = _look_back(after.decisions, [p] * duration, [wage] * duration, [p.beta] * duration)
+    path = _unfold(before.mass, early + [after.decisions] * (years - duration))
+    return Transition(before, tuple(map(within_grid, path)), after)
 
 
-def general_equilibrium(before: CrossSection, p: Parameters) -> Transition:
-    """The horizon is lengthened until the economy arrives within it."""
+def general_equilibrium(before: CrossSection, p: Parameters, *, duration: int = 0) -> Transition:
+    """Markets clear in every year. `p` lasts `duration` years, or for ever."""
+    _require_feasible(before, p, duration)
     before = with_room_for(p, before)
-    after = stationary_near(p, before)
-    for years in _HORIZONS:
-        path = _clear_markets(before.mass, after, years)
+    after = before if duration else stationary_near(p, before)
+    for years in _HORIZONS:  # until the economy arrives within the horizon
+        parameters = [p] * duration + [after.parameters] * (years - duration)
+        path = _clear_markets(before.mass, parameters, after)
         distance = abs(path[-1].aggregates()["Capital"] / after.aggregates()["Capital"] - 1)
         if distance < _ARRIVED:
-            return Transition(before, path, after)
+            return Transition(before, tuple(map(within_grid, path)), after)
     raise SolutionError(
         f"The transition is too slow: after {years} years, capital is still {distance:.1%} from "
         "its new level."
     )
 
 
-def _clear_markets(mass: np.ndarray, after: CrossSection, years: int) -> tuple[CrossSection, ...]:
-    p, final = after.decisions.parameters, np.log([after.decisions.wage, after.consumption])
+def _require_feasible(before: CrossSection, p: Parameters, duration: int) -> None:
+    if duration not in range(LONGEST_SHOCK + 1):
+        raise ModelError(f"duration must be a whole number from 0 to {LONGEST_SHOCK}.")
+    for name in _OF_THE_STATES:
+        if getattr(p, name) != getattr(before.parameters, name):
+            raise ModelError(f"{name} defines the states of firms, so a shock cannot change it.")
+
+
+def _clear_markets(
+    mass: np.ndarray, parameters: Sequence[Parameters], after: CrossSection
+) -> tuple[CrossSection, ...]:
+    years, final = len(parameters), np.log([after.decisions.wage, after.consumption])
+    beta, h = np.array([(p.beta, p.h) for p in parameters]).T
 
     def attempt(prices: np.ndarray) -> tuple[np.ndarray, tuple[CrossSection, ...]]:
         log_wage, log_c = prices.reshape(2, years)
-        discount = p.beta * np.exp(-np.diff(log_c, append=final[1]))
-        path = _unfold(mass, _look_back(after.decisions, np.exp(log_wage), discount))
+        discount = beta * np.exp(-np.diff(log_c, append=final[1]))
+        path = _unfold(mass, _look_back(after.decisions, parameters, np.exp(log_wage), discount))
         hours, goods = np.array([(firms.hours, firms.consumption) for firms in path]).T
-        labour_market = np.log(p.h * hours) + log_c - log_wage
+        labour_market = np.log(h * hours) + log_c - log_wage
         return np.r_[labour_market, goods / np.exp(log_c) - 1], path
 
     start, jacobian = np.repeat(final, years), _market_jacobian(after, years)
@@ -81,15 +101,17 @@ def _clear_markets(mass: np.ndarray, after: CrossSection, years: int) -> tuple[C
     return broyden(attempt, start, jacobian, tolerance=TOLERANCE, longest_step=0.05, goal=goal)
 
 
-def _look_back(final: Decisions, wages: np.ndarray, discounts: np.ndarray) -> list[Decisions]:
+def _look_back(
+    final: Decisions, parameters: Sequence[Parameters], wages: Prices, discounts: Prices
+) -> list[Decisions]:
     """Backward induction from the stationary decisions that follow the last year."""
     path = [final]
-    for wage, discount in zip(wages[::-1], discounts[::-1], strict=True):
-        path.append(decide(final.parameters, final.grid, wage, discount, path[-1].value))
+    for p, wage, discount in reversed(list(zip(parameters, wages, discounts, strict=True))):
+        path.append(decide(p, final.grid, wage, discount, path[-1].value))
     return path[:0:-1]
 
 
-def _unfold(mass: np.ndarray, path: Iterable[Decisions]) -> tuple[CrossSection, ...]:
+def _unfold(mass: np.ndarray, path: Sequence[Decisions]) -> tuple[CrossSection, ...]:
     years = []
     for decisions in path:
         years.append(CrossSection(decisions, mass))
@@ -118,7 +140,8 @@ def _responses(
     """
     d, last = firms.decisions, np.arange(years) == years - 1
     wages, discounts = d.wage * np.exp(wage * last), d.parameters.beta * np.exp(discount * last)
-    warned = [CrossSection(each, firms.mass) for each in _look_back(d, wages, discounts)[::-1]]
+    path = _look_back(d, [d.parameters] * years, wages, discounts)
+    warned = [CrossSection(each, firms.mass) for each in reversed(path)]
     moved = np.array([(each.decisions.advance(firms.mass) - firms.mass).ravel() for each in warned])
     news = np.empty((2, years, years))
     news[:, 0] = np.transpose([(each.hours, each.consumption) for each in warned])
