@@ -83,13 +83,10 @@ def _add_source(parser: argparse.ArgumentParser) -> None:
 
 
 def _load(arguments: argparse.Namespace) -> "Dataset":
-    from estimate.data import library, load_dataset
+    from estimate.data.load import any_source, load_dataset
 
-    source = arguments.source
-    if source in library.catalogue() and not Path(source).exists():
-        source = library.shipped_dataset(source)
-    options = sample_from(arguments) | {"sheet": arguments.sheet, "cells": arguments.cells}
-    return load_dataset(source, arguments.columns, **options)
+    source = any_source(arguments.source, arguments.columns, arguments.sheet, arguments.cells)
+    return load_dataset(source, arguments.columns, **sample_from(arguments))
 
 
 def _list(_: argparse.Namespace) -> int:
@@ -151,13 +148,17 @@ def _print_table(title: str, table: "pd.DataFrame") -> None:
     columns = []
     for name, values in table.items():
         numeric = values.dtype.kind in "fi"
-        form = "{:#.4g}" if values.dtype.kind == "f" else "{}"
-        cells = [str(name), *(_printable(form.format(value)) for value in values)]
+        form = _number if values.dtype.kind == "f" else str
+        cells = [str(name), *(_printable(form(value)) for value in values)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
     print(title)
-    for cells in zip(*columns, strict=True):
-        print(f"  {'  '.join(cells)}".rstrip())
+    for row in zip(*columns, strict=True):
+        print(f"  {'  '.join(row)}".rstrip())
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 999.5 <= abs(value) < 1e12 else f"{value:#.4g}"
 
 
 def _printable(text: str) -> str:

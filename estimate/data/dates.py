@@ -43,7 +43,7 @@ _MONTH_NAMES = (  # English, German, French, Spanish, Italian, Dutch and Portugu
 _QUARTER_WORD = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kv|kw|kwartaal|vj)"
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _TIME = re.compile(r"(?<=\d)[ t]+\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
-_FILLERS = {"st", "nd", "rd", "th", "er", "e", "o", "de", "of"}
+_FILLERS = {"st", "nd", "rd", "th", "er", "e", "o", "de", "of", "p", "r"}  # preliminary, revised
 
 # Patterns over a label's words and numbers, joined by single spaces.
 _YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -82,6 +82,8 @@ def readings(label: str) -> dict[str, Stamp]:
         return {}
     if re.fullmatch(r"[0-9]+([.,][0-9]+)?", label):
         guesses = _from_number(label.replace(",", "."))
+    elif match := re.fullmatch(r"([0-9]{2}):([0-9]{1,2})", label):  # EViews's 93:1
+        guesses = _from_numerals([str(_year(match[1])), match[2]])
     else:
         guesses = _from_words(_words(label))
     found = {}
@@ -90,6 +92,11 @@ def readings(label: str) -> dict[str, Stamp]:
             with suppress(ValueError):
                 found[convention] = Stamp(date(year, month, day), frequency)
     return found
+
+
+def has_year(text: str) -> bool:
+    """Whether text that is no date may have been meant as one, as "Jlu 93" was."""
+    return bool(re.search(r"(19|20)\d\d|(?<!\d)\d\d$", text))
 
 
 def parse_period(text: object, frequency: str, *, edge: str = "start") -> pd.Period:

@@ -67,7 +67,8 @@ def _draw(axes: "Axes", column: pd.Series, *, shade: bool) -> None:
     axes.set_xlim(axes.get_xlim())
     axes.spines[["top", "right"]].set_visible(False)
     if shade and dated:
-        for peak, trough in recessions("M").itertuples(index=False):
+        turns = recessions("Q" if frequency_of(column.index) == "Q" else "M")
+        for peak, trough in turns.itertuples(index=False):
             axes.axvspan(peak.start_time, trough.start_time, color="0.88", linewidth=0, zorder=0)
 
 

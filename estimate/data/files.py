@@ -8,6 +8,7 @@ from estimate.errors import DataError
 
 MEGABYTE = 1_000_000
 LARGEST_FILE = 20 * MEGABYTE
+MINUS = str.maketrans(dict.fromkeys("−‐‑‒–—﹣－", "-"))  # as word processors write it
 
 _MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",

@@ -9,14 +9,14 @@ import pandas as pd
 
 from estimate.data import library
 from estimate.data.dataset import Dataset
-from estimate.data.frequency import frequency_of
+from estimate.data.frequency import convert, frequency_of
 from estimate.data.messages import context
 from estimate.data.names import match_names
 from estimate.data.recipes.build import build
 from estimate.data.recipes.recipe import is_recipe, read_recipe
 from estimate.data.sample import Bound, Sample, ranges
 from estimate.data.tables.formats import read_file, read_frame
-from estimate.errors import DataError, suggestion
+from estimate.errors import DataError, notify, suggestion
 
 _SUFFIXES = (".m", ".mat", ".csv", ".xls", ".xlsx")
 
@@ -27,7 +27,7 @@ def load_dataset(
     *,
     start: Bound | None = None,
     end: Bound | None = None,
-    missing: str | Iterable[str] = (),
+    missing: Bound | Iterable[Bound] = (),
     refresh: bool = False,
     sheet: str | None = None,
     cells: str | None = None,
@@ -48,13 +48,36 @@ def load_dataset(
             "only a recipe can be refreshed: these data do not say where they are from."
         )
     whole = _read(source, columns, sheet, cells)
-    if isinstance(whole.frame.index, pd.PeriodIndex) and frequency_of(whole.frame.index) == "D":
+    if _is_daily(whole):
         raise DataError(
             f"{whole.name} has daily or weekly dates. A recipe can turn them into quarters: "
             f'[series] x = {{ file = "{whole.name}" }}.'
         )
     frame = sample.select(whole.frame, whole.name)
     return replace(whole, frame=frame, notes=whole.notes + sample.notes)
+
+
+def any_source(
+    source: str, columns: Sequence[str] | None, sheet: str | None, cells: str | None
+) -> str | Dataset:
+    """What `load_dataset` needs in order to show a shipped series or a daily file too."""
+    if is_recipe(source):
+        return source
+    if source in library.catalogue() and not Path(source).exists():
+        return library.shipped_dataset(source)
+    whole = _read(source, columns, sheet, cells)
+    if not _is_daily(whole):
+        return whole
+    notify(note := f"{whole.name}: daily or weekly values were averaged over complete months.")
+    with context(whole.name):
+        frame = pd.DataFrame({name: convert(column, "M") for name, column in whole.frame.items()})
+    months = pd.period_range(frame.index.min(), frame.index.max())
+    return replace(whole, frame=frame.reindex(months), notes=(*whole.notes, note))
+
+
+def _is_daily(dataset: Dataset) -> bool:
+    index = dataset.frame.index
+    return isinstance(index, pd.PeriodIndex) and frequency_of(index) == "D"
 
 
 def _read(

@@ -10,9 +10,14 @@ _LISTED = 20
 
 def match_names(wanted: Sequence[str], names: Sequence[str], *, noun: str = "column") -> list[int]:
     """Where each wanted name stands. Exact case wins, since R and r may both exist."""
-    places = [_match(name, wanted, names, noun) for name in wanted]
+    alike: dict[str, list[int]] = {}
+    for at, name in enumerate(names):
+        alike.setdefault(name.casefold(), []).append(at)
+    asked = set(wanted)
+    places = [_match(name, asked, names, alike.get(name.casefold(), []), noun) for name in wanted]
+    takers: dict[int, str] = {}
     for name, place in zip(wanted, places, strict=True):
-        if (other := wanted[places.index(place)]) != name:
+        if (other := takers.setdefault(place, name)) != name:
             raise DataError(f"the {noun} {quoted(names[place])} could be '{other}' or '{name}'.")
     return places
 
@@ -22,12 +27,9 @@ def count_matches(wanted: Sequence[str], names: Sequence[object]) -> int:
     return sum(name.casefold() in present for name in wanted)
 
 
-def _match(name: str, wanted: Sequence[str], names: Sequence[str], noun: str) -> int:
-    found = [at for at, other in enumerate(names) if other == name] or [
-        at
-        for at, other in enumerate(names)
-        if other.casefold() == name.casefold() and other not in wanted
-    ]
+def _match(name: str, wanted: set[str], names: Sequence[str], alike: list[int], noun: str) -> int:
+    exact = [at for at in alike if names[at] == name]
+    found = exact or [at for at in alike if names[at] not in wanted]
     if len(found) > 1:
         rivals = " and ".join(quoted(names[at]) for at in found[:2])
         raise DataError(f"two {noun}s could be '{name}': {rivals}. Rename or remove one.")

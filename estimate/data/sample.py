@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from estimate.data.frequency import frequency_of
 from estimate.errors import DataError
 
 LATEST = "latest"
-Bound = str | int | pd.Period
+Bound: TypeAlias = str | int | pd.Period
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,9 @@ class Sample:
                     f"{where} covers {index[0]} to {index[-1]}, so the sample cannot reach {bound}."
                 )
         if first > last:
-            raise DataError(f"the sample starts in {first}, after its end in {last}.")
+            raise DataError(
+                f"the sample starts in {first}, after its end in {last}. Move the end too."
+            )
         return index[index.get_loc(first) : index.get_loc(last) + 1]
 
     def masked(self, span: pd.Index) -> np.ndarray:
@@ -68,9 +71,9 @@ class Sample:
         return (f"Every observable is treated as missing in {', '.join(self.missing)}.",)
 
 
-def ranges(missing: str | Iterable[Bound] | None) -> tuple[str, ...]:
+def ranges(missing: Bound | Iterable[Bound] | None) -> tuple[str, ...]:
     """One range an item, from a list of ranges or from text with commas between them."""
-    items = [missing] if isinstance(missing, str) else missing or ()
+    items = [missing] if isinstance(missing, Bound) else missing or ()
     return tuple(part.strip() for item in items for part in str(item).split(",") if part.strip())
 
 

@@ -61,6 +61,12 @@ def test_show_prints_coverage_and_moments_and_plots(data, tmp_path):
     assert (tmp_path / "data.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_daily_file_is_shown_by_month(data, tmp_path):
+    days = [f"2021-02-{day:02},{day}\n" for day in range(1, 29)]
+    (tmp_path / "d.csv").write_text("".join(["DATE,r\n", *days, "2021-03-01,9\n"]), "utf-8")
+    assert data("build", "d.csv") == "date,r\n2021M2,14.5\n"
+
+
 def test_names_stay_text(data, tmp_path):
     (tmp_path / "odd.csv").write_text("[bold]y,$\\oops$,a\x1b[2J\n1,2,3\n4,5,6\n", "utf-8")
     printed = data("show", "odd.csv", "--plot", "odd.svg")

@@ -97,6 +97,9 @@ def test_mat(tmp_path, options):
     "variables",
     [
         VECTORS | {"timeline": [1993.75, 1994.0, 1994.25]},
+        VECTORS | {"year": [1993, 1994, 1994], "quarter": [4, 1, 2]},
+        VECTORS | {"dates": np.array(["1993Q4", "1994Q1", "1994Q2"], object)},
+        VECTORS | {"dates": ["01-Oct-1993", "01-Jan-1994", "01-Apr-1994"]},
         VECTORS | {"INIT__": "1993Q4"},
         {"INIT__": "1993Q4", "DATA__": FRAME.to_numpy(), "NAMES__": np.array(NAMES, object)},
     ],
@@ -104,6 +107,12 @@ def test_mat(tmp_path, options):
 def test_mat_with_dates(tmp_path, variables):
     scipy.io.savemat(tmp_path / "d.mat", variables)
     assert load_dataset(tmp_path / "d.mat", NAMES).frame.equals(FRAME)
+
+
+def test_a_skipped_quarter_among_matlabs_dates(write):
+    script = "time = [1993 1993.25 1993.75]; dy = [1 2 3];"
+    with pytest.raises(DataError, match="row 3: the quarter 1993Q3 is skipped"):
+        load_dataset(write(script, "d.m"), ["dy"])
 
 
 def test_mat_version_7_3(tmp_path):
@@ -131,6 +140,7 @@ def test_octaves_text_format(write):
         (np.ones((3, 2)), "not a vector"),
         ("abc", "not a vector"),
         ([1j, 2, 3], "not a vector of real"),
+        ([1, -999, 3], "row 2, column 'R'.* far from the other values"),
         ([1, np.inf, 3], "value 2 of 'R' is infinite"),
     ],
 )
@@ -147,7 +157,7 @@ def test_broken_mat(tmp_path, value, cause):
         "% US data [quarterly\nclear all; close all\ndata = [\n 0.5 -1.25 % first\n nan 2\n"
         " 1234.5 .03\n];\n%{\ndata = 0;\n%}\ndy = data(:,1); R = data(1:end, end);",
         "x = [0 0.25 NaN 617.25]'; dy = 2*x(2:end); R = diff([0; -2.5; 1.5; 1.5600]*100)./200;",
-        "dy = [1 NaN 2469]/2, r = -[2.5 -4 -.06].^1./2",
+        "dy = [1 NaN 2469]/2, r = -[2.5 −4 -.06].^1./2",
     ],
 )
 def test_m(write, script):
@@ -193,8 +203,9 @@ def test_bls_flat_file_and_saved_reply(write):
         for year, period, value in rows
     )
     data = [dict(zip(("year", "period", "value"), row, strict=True)) for row in rows]
-    reply = json.dumps({"Results": {"series": [{"seriesID": "PRS2", "data": data}]}})
-    for path in (write(flat, "pr.data.0.Current"), write(reply, "reply.json")):
+    results = {"series": [{"seriesID": "PRS2", "data": data}]}
+    for text in (flat, json.dumps({"Results": results}), json.dumps({"Results": [results]})):
+        path = write(text, "pr.data.0.Current")
         series = load_dataset(path, ["PRS2"]).frame.PRS2
         assert series.rename(str).to_dict() == {"2000Q4": -1.0, "2001Q1": 3.5}
 

@@ -8,6 +8,8 @@ from statsmodels.tsa.filters.hp_filter import hpfilter
 from estimate import load_dataset
 from estimate.errors import DataError
 
+pytestmark = pytest.mark.filterwarnings("ignore:The series .* has no value")
+
 NAN = np.nan
 X = "date,x,z\n2000Q1,1,\n2000Q2,2,10\n2000Q3,4,30\n2000Q4,8,\n"
 SERIES = '[series]\nx = { file = "x.csv" }\nz = { file = "x.csv", column = "z" }\n'
@@ -145,6 +147,7 @@ def test_deep_nesting_needs_no_recursion(build):
     [
         ("strat = '2000Q1'", "{ file = 'x.csv' }", "Did you mean 'start'"),
         ("start = 2000Q1", "{ file = 'x.csv' }", "not valid TOML.*line 1"),
+        ("", r'{ file = "C:\Users\x.csv" }', "write / for each backslash"),
         ("frequency = 'hourly'", "{ file = 'x.csv' }", "frequency must be"),
         ("frequency = 'monthly'", "{ file = 'x.csv' }", "it is quarterly.*set convert"),
         ("format = 2", "{ file = 'x.csv' }", "later release"),

@@ -145,6 +145,24 @@ def test_shortened_ranges_and_unknown_series(server):
         fetch([GDP])
 
 
+def test_a_locked_series_is_not_taken_for_an_empty_one(server):
+    locked = {
+        "status": "REQUEST_SUCCEEDED",
+        "message": ["Database is locked for Series LNS1"],
+        "Results": {"series": [{"seriesID": "LNS1", "data": []}]},
+    }
+    server.extra["LNS1"] = shipped_series("UNRATE")
+    server.replies = [(200, json.dumps(locked).encode(), {})]
+    assert_refused([("bls", "LNS1")], "being updated")
+
+
+def test_a_month_that_was_never_published_is_named(server):
+    server.extra["CLF16OV"] = shipped_series("CLF16OV").mask(lambda x: x.index == "2015-10")
+    with pytest.warns(EstimateWarning, match="'labour_force' has no value in 2015Q4"):
+        growth = load_dataset("bielecki", refresh=True).frame.dy
+    assert [str(quarter) for quarter in growth.index[growth.isna()]] == ["2015Q4", "2016Q1"]
+
+
 def test_the_key_is_never_written(server, monkeypatch, caplog):
     caplog.set_level(logging.DEBUG)
     monkeypatch.setenv(bls.KEY, KEY)

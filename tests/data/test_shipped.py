@@ -64,6 +64,21 @@ def test_one_line_swaps_the_spread_and_drops_its_note(write):
     assert "BAA10YM" not in [source.id for source in dataset.sources]
 
 
+def test_a_file_that_does_not_cover_the_sample_is_named(write):
+    write(
+        pd.Series(2.0, pd.period_range("1997Q2", "2012Q3", freq="Q")).to_csv(header=["s"]), "s.csv"
+    )
+    recipe = write('extends = "casares"\nseries.spread = { file = "s.csv" }', "mine.toml")
+    with pytest.warns(EstimateWarning, match="'spread' has no value in 1993Q1:1997Q1, 2012Q4"):
+        load_dataset(recipe)
+
+
+@pytest.mark.parametrize("missing", [2008, pd.Period("2008"), ["2008Q1:2008Q3", "2008Q4"]])
+def test_ways_to_mask_a_year(missing):
+    growth = load_dataset("bielecki", missing=missing).frame.dy
+    assert growth.index[growth.isna()].equals(pd.period_range("2008Q1", "2008Q4", freq="Q"))
+
+
 def test_every_series_is_credited_and_has_no_gap():
     assert {path.stem for path in (shipped.DATA / "series").iterdir()} == set(library.catalogue())
     for name in library.catalogue():

@@ -39,6 +39,11 @@ SAME = {
     "fractions": "Zeitraum;dy;R\n1993,75;0,5;-1,25\n1994;;2\n1994,25;1234,5;0,03",
     "two dates": "vintage,dy,R,when\n2020-01-01,.5,-1.25,1993Q4\n2020-01-01,,2,1994Q1\n"
     "2020-01-01,1234.5,.03,1994Q2",
+    "old eviews": "obs,dy,R\n94:2,1234.5,0.03\n94:1,NA,2\n93:4,0.5,-1.25",
+    "preliminary": CLEAN.replace("1994Q2", "1994 Q2 (p)"),
+    "own dates": "date,dy,date,R\n1993Q4,.5,1993-12-31,-1.25\n1994Q1,,1994-03-31,2\n"
+    "1994Q2,1234.5,1994-06-30,.03",
+    "last cell empty": "date\tR\tdy\n1993Q4\t-1.25\t.5\n1994Q2\t.03\t1234.5\n1994Q1\t2\t\n",
     "separator line": "sep=|\n" + CLEAN.replace(",", "|"),
     "padding": CLEAN.replace(",", " ,\t"),
     "title and footer": f"US data, quarterly\ndy and R\n\n{CLEAN}\nSource: BEA\n",
@@ -54,6 +59,7 @@ SAME_UNDATED = {
     "pandas": ",dy,R\n0,0.5,-1.25\n1,,2\n2,1234.5,0.03",
     "numpy": "# dy R\n5.0e-01 -1.25e+00\nnan 2.0e+00\n1.2345e+03 3.0e-02",
     "write.table": '"dy" "R"\n"1" 0.5 -1.25\n"2" NA 2\n"3" 1234.5 0.03',
+    "taxes": "dy,R,T\n0.5,-1.25,5000.3\n,2,5100.7\n1234.5,0.03,5050.1",
     "counted": "t,dy,R\n134,1234.5,0.03\n132,0.5,-1.25\n133,.,2",
     "semicolons": "dy;R\n0,5;-1,25\n;2\n1234,5;0,03",
 }
@@ -71,6 +77,9 @@ BROKEN = {
     "decimal mark or a mark for thousands": 'dy,R\n"1,234",1\n"2,500",2',
     "row 3: '1994Q7' is not a date": CLEAN.replace("1994Q1", "1994Q7"),
     "row 4: '2O12Q4' is not a date": CLEAN.replace("1994Q2", "2O12Q4"),
+    "row 4: 'Apirl 1994' is not a date": CLEAN.replace("1994Q2", "Apirl 1994"),
+    "row 2 has two dates": "date,dy,date,R\n1993Q1,1,1993Q2,2\n1993Q2,1,1993Q3,3",
+    "row 3, column 'dy': '-999' would be": CLEAN.replace(",,", ",-999,"),
     "row 4: the date is missing": CLEAN.replace("1994Q2", ""),
     "row 2: 'a' is not a date": "date,dy,R\na,1,2\nb,3,4",
     "row 2 has 4 cells": CLEAN.replace("0.5", "0,5"),
@@ -102,7 +111,9 @@ def test_ordinary_files_without_dates(write, name):
     assert load_dataset(write(SAME_UNDATED[name]), NAMES).frame.equals(UNDATED)
 
 
-@pytest.mark.parametrize("name", [n for n in SAME if n not in ("exact case", "two dates")])
+@pytest.mark.parametrize(
+    "name", sorted(SAME.keys() - {"exact case", "two dates", "last cell empty"})
+)
 def test_columns_are_found_without_their_names(write, name):
     np.testing.assert_array_equal(load_dataset(write(SAME[name])).frame, FRAME)
 
@@ -129,6 +140,9 @@ def test_broken_files(write, cause):
         (CLEAN.replace("R\n", "R\nTransform:,5,2\n"), FRAME, "row 2 .'Transform:'"),
         ("n,dy,R\na,0.5,-1.25\nb,,2\nc,1234.5,0.03\nMean,1,1", UNDATED, "row 5 .'Mean'"),
         ("dy,R\n0.5,-1.25\n\n,2\n1234.5,0.03", UNDATED, "first being row 3"),
+        ("dy,R\n,\n0.5,-1.25\n,2\n1234.5,0.03", UNDATED, "first being row 2"),
+        ("dy,R\n-,-\n0.5,-1.25\n,2\n1234.5,0.03", UNDATED, "row 2 .'-'"),
+        ("dy,R\nnone,percent\n0.5,-1.25\n,2\n1234.5,0.03", UNDATED, "row 2 .'none'"),
         ("x,dy,R\nFY1993,0.5,-1.25\nFY1994,,2\nFY1995,1234.5,0.03", UNDATED, "not read as a date"),
     ],
 )

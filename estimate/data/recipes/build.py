@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -10,10 +11,12 @@ from estimate.data.dataset import Dataset
 from estimate.data.frequency import convert
 from estimate.data.messages import context
 from estimate.data.names import match_names
-from estimate.data.recipes.recipe import Recipe
+from estimate.data.recipes.recipe import Ingredient, Recipe
 from estimate.data.recipes.vintages import gather
 from estimate.data.sample import Sample
 from estimate.errors import DataError, notify
+
+_LISTED = 5
 
 
 def build(recipe: Recipe, columns: Sequence[str] | None, asked: Sample, refresh: bool) -> Dataset:
@@ -36,15 +39,16 @@ def build(recipe: Recipe, columns: Sequence[str] | None, asked: Sample, refresh:
     covered = _evaluate(recipe, chosen, table, table.index)
     span = sample.span(covered, recipe.name)
     sample = replace(sample, start=span[0], end=span[-1])
-    frame = _evaluate(recipe, chosen, table, span[~sample.masked(span)])
-    frame = sample.select(frame, recipe.name)
+    observed = span[~sample.masked(span)]
+    frame = sample.select(_evaluate(recipe, chosen, table, observed), recipe.name)
     if recipe.decimals is not None:
         observables = [column for column, name in chosen.items() if name in recipe.observables]
         frame = frame.round(dict.fromkeys(observables, recipe.decimals))
     _warn_of_ragged_edges(covered, span, asked)
+    gaps = _gaps(ingredients, series, observed.difference(frame.dropna().index))
 
     series_notes = tuple(entry.note for entry in ingredients.values() if entry.note)
-    notes = series_notes + recipe.notes + gathered.notes + sample.notes
+    notes = series_notes + recipe.notes + gathered.notes + gaps + sample.notes
     return Dataset(frame, recipe.name, notes, gathered.sources, recipe.country)
 
 
@@ -77,6 +81,27 @@ def _warn_of_ragged_edges(covered: pd.DataFrame, span: pd.Index, asked: Sample) 
     edges += [f"{name} ends in {last}" for name, last in early.items() if asked.end]
     if edges:
         notify(f"values are missing at the edge of the sample: {', '.join(edges)}.")
+
+
+def _gaps(
+    ingredients: dict[str, Ingredient], series: dict[str, pd.Series], incomplete: pd.PeriodIndex
+) -> tuple[str, ...]:
+    """Warn where observables lack values for a hole in a series, or for a user's short file."""
+    notes = []
+    for name, entry in ingredients.items():
+        absent = incomplete.difference(series[name].dropna().index)
+        if entry.service != "file":
+            absent = absent.intersection(series[name].index)
+        if not absent.empty and entry.convert not in ("first", "last"):  # those may leave holes
+            notes.append(f"The series '{name}' has no value in {_stretches(absent)}.")
+            notify(notes[-1])
+    return tuple(notes)
+
+
+def _stretches(periods: pd.PeriodIndex) -> str:
+    runs = [[p for _, p in run] for _, run in groupby(enumerate(periods), lambda x: x[1] - x[0])]
+    texts = [f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(texts[:_LISTED]) + ", ..." * (len(texts) > _LISTED)
 
 
 def _on_one_calendar(series: dict[str, pd.Series]) -> pd.DataFrame:

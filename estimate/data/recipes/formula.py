@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
+from estimate.data.files import MINUS
 from estimate.data.recipes import operations
 from estimate.errors import DataError
 
@@ -46,7 +47,7 @@ class Formula:
         if len(text) > LONGEST:
             raise DataError(f"a formula may have {LONGEST} characters: split it into steps.")
         try:
-            program: Any = _parser().parse(text.replace("−", "-"))
+            program: Any = _parser().parse(text.translate(MINUS))
         except UnexpectedInput as error:
             ended = getattr(getattr(error, "token", None), "type", "") == "$END"
             fault = "ends too soon" if ended else f"cannot be read at character {error.column}"

@@ -6,7 +6,7 @@ annotations say what each argument must be, and `call` checks them.
 
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from estimate.data.dates import parse_period
 from estimate.data.frequency import frequency_of
 from estimate.errors import DataError, suggestion
 
-Value = Series | float
+Value: TypeAlias = Series | float
 
 
 def log(x: Value) -> Value:

@@ -139,9 +139,10 @@ def _read_table(path: Path, heirs: tuple[Path, ...]) -> dict[str, Any]:
 
 def _parse(text: str, folder: Path) -> dict[str, Any]:
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise DataError(f"this is not valid TOML: {error}.") from None
+        hint = " In a path, write / for each backslash." if "\\" in text else ""
+        raise DataError(f"this is not valid TOML: {error}.{hint}") from None
     if isinstance(table.get("format"), int) and table["format"] > FORMAT:
         raise DataError("the recipe is written for a later release: upgrade to read it.")
     _check_keys(table, _KEYS)

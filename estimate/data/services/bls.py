@@ -76,6 +76,8 @@ def _check(status: str, messages: Sequence[str], has_key: bool) -> None:
         if re.search(r"has been reduced", message, re.IGNORECASE):
             advice = f" Check the key in {KEY}." if has_key else ""
             raise DataError(f"the service shortened the request: {quoted(message, 200)}.{advice}")
+        if re.search(r"database is locked", message, re.IGNORECASE):
+            raise DataError(f"a series is being updated: {quoted(message, 200)}. Try again soon.")
         if re.search(r"does not exist|invalid series", message, re.IGNORECASE):
             raise DataError(f"a series is unknown: {quoted(message, 200)}.")
     if status != "REQUEST_SUCCEEDED":

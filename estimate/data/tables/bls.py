@@ -50,10 +50,13 @@ def saved_reply_records(text: str) -> list[Record]:
 
 
 def reply_records(reply: dict[str, Any]) -> list[Record]:
+    """`Results` is an object in real replies, and a list of objects in the BLS's manual."""
     try:
+        results = reply["Results"]
         return [
             Record(row, str(series["seriesID"]), *(str(item[key]) for key in Record._fields[2:]))
-            for series in reply["Results"]["series"]
+            for result in (results if isinstance(results, list) else [results])
+            for series in result["series"]
             for row, item in enumerate(series["data"], 1)
         ]
     except (KeyError, TypeError):

@@ -18,7 +18,7 @@ _LAST_LINE = "\x1a"  # if this does not come out as a row of its own, a quote wa
 def read_delimited(text: str) -> Sheet:
     if re.match(r"\s*<(!doctype|html|\?xml|head|table)", text, re.IGNORECASE):
         raise DataError("this is a web page or XML, not a table. Save it as CSV or xlsx.")
-    lines = text.rstrip().split("\n")
+    lines = text.rstrip("\n ").split("\n")
     check_size(sum(bool(line.strip(" \t;,")) for line in lines), 0)
     if hint := re.fullmatch(r'"?sep=(.)"?[;,\t ]*', lines[0], re.IGNORECASE):
         separator, lines[0] = hint[1], ""

@@ -4,15 +4,16 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from estimate.data.dates import readings
+from estimate.data.dates import has_year, readings
 from estimate.data.messages import quoted
 from estimate.data.names import count_matches
 from estimate.data.tables.numbers import is_missing, is_number, is_text
-from estimate.data.tables.sheet import Row, label
+from estimate.data.tables.sheet import Cell, Row, label
 from estimate.data.tables.timeline import Labels
 from estimate.errors import DataError
 
 HEAD = 300  # the header lies within this many rows of the top
+_DASHES: set[Cell] = {"-", "--", "–", "—"}
 _CAPTION = re.compile(
     r"(totals?|sum|summe|gesamt|mean|average|median|std|min|max|transform|sources?|notes?|quelle)\b",
     re.IGNORECASE,
@@ -49,7 +50,8 @@ def dated_rows(
         inside = bool(places) and places[0] < at < places[-1]
         if not any(map(is_number, cells)) and not (inside and text and any(map(is_text, cells))):
             continue
-        caption = text if re.search(r"[^\W\d]{3}", text) else _caption(row)
+        is_words = re.search(r"[^\W\d]{3}", text) and not has_year(text)
+        caption = text if is_words else _caption(row)
         if inside or not places or not caption:
             fault = f"{quoted(text)} is not a date" if text else "the date is missing"
             raise DataError(f"row {row.number}: {fault}. Write dates as in 1993Q1 or 1993-01-31.")
@@ -60,6 +62,8 @@ def dated_rows(
 def undated_rows(rows: Sequence[Row], columns: Sequence[int]) -> tuple[list[Row], list[str]]:
     """The rows from the first of data to the last, and a note on what was left out."""
     places = [at for at, row in enumerate(rows) if _has_data(row, columns) and not _caption(row)]
+    if places and places[0] == 0 and _is_units_row(rows[0], rows[1:], columns):
+        places.pop(0)
     if not places:
         return [], []
     notes = [
@@ -70,13 +74,15 @@ def undated_rows(rows: Sequence[Row], columns: Sequence[int]) -> tuple[list[Row]
     return list(rows[places[0] : places[-1] + 1]), notes
 
 
-def empty_rows(header: Row, rows: Sequence[Row]) -> list[str]:
-    """Without dates, an empty row between the data could be a period that has no values."""
+def empty_rows(header: Row, body: Sequence[Row], rows: Sequence[Row]) -> list[str]:
+    """Without dates, an empty row above or between the data could be a period without values."""
     gaps = [above.number + 1 for above, row in pairwise(rows) if row.number > above.number + 1]
     if gaps and sum(cell != "" for cell in header.cells) == 1:
         raise DataError(
             f"row {gaps[0]} is empty. Write NaN for a missing value, or remove the row."
         )
+    if rows[0] is body[0] and rows[0].number > header.number + 1:
+        gaps.insert(0, header.number + 1)
     return [
         f"empty rows were skipped, the first being row {first}. "
         "For a period without values, write NaN in its cells."
@@ -121,6 +127,15 @@ def _has_data(row: Row, columns: Sequence[int]) -> bool:
         or any(cell != "" and is_missing(cell) for cell in cells)
         or any(re.fullmatch(r"[^a-z]*\d[^a-z]*|#.*!|[+-]?inf", label(c).lower()) for c in cells)
     )
+
+
+def _is_units_row(row: Row, below: Sequence[Row], columns: Sequence[int]) -> bool:
+    """Under the header, a row without numbers in which a dash or a word stands for a unit."""
+    if any(map(is_number, row.cells)):
+        return False
+    cells = [row.at(column) for column in columns]
+    marks = {other.at(column) for other in below for column in columns}
+    return any(is_text(c) and str(c).isalpha() for c in cells) or bool({*cells} & _DASHES - marks)
 
 
 def _caption(row: Row) -> str:

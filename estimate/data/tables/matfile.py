@@ -13,11 +13,13 @@ from estimate.data.dates import PLAIN, readings
 from estimate.data.files import decode
 from estimate.data.messages import quoted
 from estimate.data.names import match_names
-from estimate.data.tables.sheet import MOST_CELLS, Table, check_size, label
-from estimate.data.tables.timeline import names_dates, regular_calendar
+from estimate.data.tables.sheet import MOST_CELLS, Table, check_size, sheet_of
+from estimate.data.tables.table import read_sheet
+from estimate.data.tables.timeline import names_dates
 from estimate.errors import DataError
 
 _NUMERIC = re.compile(r"double|single|logical|u?int\d+")
+_TEXTS = ("char", "cell")
 _DSERIES = ("INIT__", "NAMES__", "DATA__")  # how Dynare's dseries saves itself
 
 Variables = dict[str, Any]  # an array, a text or a list of texts; None for anything else
@@ -51,13 +53,26 @@ def table_of(variables: Variables, wanted: Sequence[str] | None) -> Table:
     for name, other in others:
         if other != length:
             raise DataError(f"'{first}' has {length} values and '{name}' has {other}.")
-    spare = {name: value for name, value in variables.items() if name not in wanted}
-    return Table(pd.DataFrame(columns, _index(spare, length)).sort_index())
+    dates = {
+        name: value if isinstance(value, list) else value.ravel()
+        for name, value in variables.items()
+        if names_dates(name) and name not in wanted and _length(value) == length
+    }
+    table = read_sheet(sheet_of(pd.DataFrame(columns | dates)), wanted, header_at=0)
+    start = variables.get("INIT__")
+    if isinstance(start, str) and (stamp := readings(start).get(PLAIN)) and stamp.frequency != "D":
+        index = pd.period_range(stamp.day, periods=length, freq=stamp.frequency)
+        return Table(pd.DataFrame(columns, index))
+    return table
 
 
 def _is_needed(name: str, wanted: Sequence[str] | None) -> bool:
     asked = not wanted or name.casefold() in {other.casefold() for other in wanted}
-    return asked or name in _DSERIES or names_dates(name)
+    return asked or _is_label(name)
+
+
+def _is_label(name: str) -> bool:
+    return name in _DSERIES or names_dates(name)
 
 
 def _binary(content: bytes, wanted: Sequence[str] | None) -> Variables:
@@ -67,15 +82,16 @@ def _binary(content: bytes, wanted: Sequence[str] | None) -> Variables:
     sizes = {
         name: int(np.prod(shape))
         for name, shape, kind in listed
-        if _is_needed(name, wanted) and (_NUMERIC.fullmatch(kind) or name in _DSERIES)
+        if _is_needed(name, wanted)
+        and (_NUMERIC.fullmatch(kind) or (kind in _TEXTS and _is_label(name)))
     }
     check_size(0, sum(sizes.values()))
     loaded = loadmat(BytesIO(content), variable_names=list(sizes))
     variables: Variables = {name: loaded.get(name) for name, _, _ in listed}
-    if "INIT__" in sizes:
-        variables["INIT__"] = str(loaded["INIT__"].item())
-    if "NAMES__" in sizes:
-        variables["NAMES__"] = [str(np.squeeze(name)).strip() for name in loaded["NAMES__"].flat]
+    for name, _, kind in listed:
+        if name in sizes and kind in _TEXTS:
+            texts = [str(np.squeeze(item)).strip() for item in loaded[name].flat]
+            variables[name] = texts[0] if kind == "char" and len(texts) == 1 else texts
     return variables
 
 
@@ -126,6 +142,10 @@ def _is_vector(value: object) -> bool:
     return isinstance(value, np.ndarray) and 0 < value.size == max(value.shape, default=1)
 
 
+def _length(value: Any) -> int:
+    return len(value) if isinstance(value, list) else value.size if _is_vector(value) else 0
+
+
 def _series_names(variables: Mapping[str, Any]) -> list[str]:
     """The vectors of the most common length."""
     sizes = {
@@ -147,16 +167,3 @@ def _vector(name: str, value: Any) -> np.ndarray:
     for at in np.flatnonzero(np.isinf(values))[:1]:
         raise DataError(f"value {at + 1} of '{name}' is infinite. Write NaN if it is missing.")
     return values
-
-
-def _index(variables: Variables, length: int) -> pd.Index:
-    """Dates from dseries' INIT__, or from a vector with a name such as `time`."""
-    start = variables.get("INIT__")
-    if isinstance(start, str) and (stamp := readings(start).get(PLAIN)) and stamp.frequency != "D":
-        return pd.period_range(stamp.day, periods=length, freq=stamp.frequency)
-    for name, value in variables.items():
-        if names_dates(name) and _is_vector(value) and value.size == length:
-            index = regular_calendar([label(float(number.real)) for number in value.flat])
-            if index is not None:
-                return index
-    return pd.RangeIndex(1, length + 1)

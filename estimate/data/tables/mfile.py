@@ -14,6 +14,7 @@ import numpy as np
 from lark import Lark, Token, Tree, UnexpectedInput, v_args
 from lark.visitors import Interpreter
 
+from estimate.data.files import MINUS
 from estimate.data.messages import context, quoted
 from estimate.data.tables.matfile import Variables
 from estimate.data.tables.sheet import MOST_CELLS, check_size
@@ -58,7 +59,7 @@ def read_script(text: str) -> Variables:
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
-    text = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text)
+    text = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text.translate(MINUS))
     text = _COMMENT.sub(lambda found: found["text"] or _CONTINUED * bool(found["dots"]), text)
     line, reached = 1, 0
     for match in _STATEMENT.finditer(text):

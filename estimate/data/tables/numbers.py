@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from estimate.data.files import MINUS
 from estimate.data.messages import quoted
 from estimate.data.tables.sheet import Cell, Row
 from estimate.errors import DataError
@@ -17,11 +18,7 @@ _MISSING = {
     *("(na)", "(d)", "(s)", "(x)"),  # withheld by US agencies
     *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),  # Stata
 }
-_SIGNS = str.maketrans(
-    dict.fromkeys("−‐‑‒–—﹣－", "-")
-    | dict.fromkeys("\xa0\u2009\u202f'’", " ")
-    | {"．": ".", "，": ","}
-)
+_SIGNS = MINUS | str.maketrans(dict.fromkeys("\xa0\u2009\u202f'’", " ") | {"．": ".", "，": ","})
 _INFINITY = re.compile(r"[+-]?(inf|infinity|∞|1\.#inf)", re.IGNORECASE)
 _EXPONENT = r"(?:[eEdD][+-]?\d+)?"
 _PATTERNS = {  # by decimal mark; the other mark, or a space, may part the thousands
@@ -31,7 +28,7 @@ _PATTERNS = {  # by decimal mark; the other mark, or a space, may part the thous
     )
     for mark, other in (".,", ",.")
 }
-_SENTINELS = (-999.0, -9999.0, -99999.0)
+_SENTINELS = (-99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 
 def is_missing(cell: Cell) -> bool:
@@ -70,7 +67,7 @@ def read_column(rows: Sequence[Row], column: int, name: str, separator: str | No
     if (stray := _stray(cells, values, marks)) is not None:
         raise DataError(
             f"row {rows[stray].number}, column '{name}': {quoted(cells[stray])} would be "
-            f"{values[stray]:g}, far from the other values. Correct it, or leave the cell empty."
+            f"{values[stray]:g}, far from the other values. Correct it, or write NaN."
         )
     return values
 
@@ -129,13 +126,12 @@ def _parse(cell: str, marks: set[str]) -> float:
 
 
 def _stray(cells: Sequence[Cell], values: np.ndarray, marks: set[str]) -> int | None:
-    """Among small numbers, a -999 that means "missing", or a 1,234 that was meant as 1.234."""
-    large = np.abs(values) >= 100
-    if not large.any() or not (np.abs(values) < 100).any():
-        return None
+    """A -999 that means "missing", or among small numbers a 1,234 that was meant as 1.234."""
+    coded = np.isin(values, _SENTINELS)
+    others = values[~coded & ~np.isnan(values)]
+    if coded.any() and others.size and others.min() > values[coded].max() / 2:
+        return int(np.argmax(coded))
+    large = np.flatnonzero(np.abs(values) >= 100).tolist()
     thousands = "." if "," in marks else ","
-    suspects = [
-        values[at] in _SENTINELS or (_is_doubtful(cells[at]) and thousands in str(cells[at]))
-        for at in np.flatnonzero(large)
-    ]
-    return int(np.argmax(large)) if all(suspects) else None
+    grouped = all(_is_doubtful(cells[at]) and thousands in str(cells[at]) for at in large)
+    return large[0] if large and grouped and (np.abs(values) < 100).any() else None

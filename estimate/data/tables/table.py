@@ -1,12 +1,11 @@
 """Turn a sheet of cells into columns of floats."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from estimate.data.dates import readings
+from estimate.data.dates import has_year, readings
 from estimate.data.messages import quoted
 from estimate.data.names import match_names
 from estimate.data.tables import layout, timeline
@@ -36,6 +35,7 @@ def read_sheet(
         wanted = _numeric_names(names, body, labels.columns if labels else ())
         columns = match_names(wanted, names)
 
+    timeline.check_one_calendar(body, columns)
     rows, index, notes = (
         _dated(body, labels, columns) if labels else _undated(header, body, columns)
     )
@@ -70,9 +70,9 @@ def _undated(
 ) -> tuple[list[Row], pd.Index, list[str]]:
     rows, notes = layout.undated_rows(body, columns)
     _require(rows)
-    notes += layout.empty_rows(header, rows)
+    notes += layout.empty_rows(header, body, rows)
     first = rows[0].at(0)
-    if 0 not in columns and is_text(first) and re.search(r"(19|20)\d\d", label(first)):
+    if 0 not in columns and is_text(first) and has_year(label(first)):
         notes.append(f"{quoted(first)} was not read as a date, so the rows keep the file's order.")
     return rows, pd.RangeIndex(len(rows)), notes
 

@@ -1,8 +1,10 @@
 """Find a table's dates, and put its rows on a calendar."""
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -110,12 +112,26 @@ def check_sequence(steps: np.ndarray, index: pd.Index, rows: Sequence[Row], unit
         )
 
 
-def regular_calendar(labels: Sequence[str]) -> pd.PeriodIndex | None:
-    """The labels' periods, if they make a calendar of months, quarters or years with no fault."""
-    for index in _indexes([readings(text) for text in labels]).values():
-        if frequency_of(index) != "D" and not _faults(index):
-            return index
-    return None
+def check_one_calendar(rows: Sequence[Row], columns: Sequence[int]) -> None:
+    """Series that were pasted side by side, each after its own dates, must line up."""
+    head = rows[:_SAMPLE]
+    dated = [
+        at
+        for at in sorted(set(range(max(columns))).difference(columns))
+        if _are_written_dates([text for row in head if (text := label(row.at(at)))])
+    ]
+    owners = sorted({dated[place - 1] for at in columns if (place := bisect(dated, at))})
+    for (left, right), row in product(pairwise(owners), rows):
+        one, other = (_quarters(label(row.at(at))) for at in (left, right))
+        if one and other and not one & other:
+            raise DataError(
+                f"row {row.number} has two dates, {quoted(row.at(left))} and "
+                f"{quoted(row.at(right))}. Put the series beside one column of dates."
+            )
+
+
+def _quarters(text: str) -> set[tuple[int, int]]:
+    return {(day.year, (day.month - 1) // 3) for day, _ in readings(text).values()}
 
 
 def _check_repeats(steps: np.ndarray, index: pd.Index, rows: Sequence[Row]) -> None:
@@ -140,10 +156,10 @@ def _are_numbered_dates(texts: Sequence[str], column: int, name: str) -> bool:
     dates = [text for text in texts if readings(text)]
     if 2 * len(dates) <= len(texts) or len(dates) < 3:
         return False
-    if names_dates(name):
+    if names_dates(name) and len(name) > 1:  # T may be taxes, and q a price
         return True
     indexes = _indexes([readings(text) for text in dates]).values()
-    return column == 0 and any(
+    return (column == 0 or names_dates(name)) and any(
         frequency_of(index) != "D" and 10 * _faults(index) <= len(index) for index in indexes
     )
 
