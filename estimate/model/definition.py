@@ -11,8 +11,8 @@ from estimate.model.expressions import Expression
 class Declaration:
     """A variable, shock or parameter.
 
-    The engine reads three attributes: `long_name`, `units`, and `trend`, which names the variable
-    whose running sum turns this one into a level.
+    The engine reads four attributes: `long_name`, `units`, `minimum` (see bounds.py), and `trend`,
+    which names the variable whose running sum turns this one into a level.
     """
 
     name: str

@@ -10,6 +10,7 @@ import pandas as pd
 from estimate.errors import EstimateError, ModelError, SolutionError, suggestion
 from estimate.kernels.verdict import Verdict
 from estimate.model.auxiliary import canonical_form
+from estimate.model.bounds import require_feasible
 from estimate.model.covariance import Covariance
 from estimate.model.definition import Declaration, Definition, correlation_name, stderr_name
 from estimate.model.diagnosis import explain
@@ -55,6 +56,7 @@ class Model:
         verdict, solution = self.try_solve(engine, values)
         if solution is None:
             raise SolutionError(f"{self.name}: {explain(engine, verdict)}")
+        require_feasible(solution)
         return solution
 
     def label(self, name: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimate.errors import EstimateError
+from estimate.model.bounds import warn_of_breaches
 from estimate.model.covariance import lower_factor
 from estimate.model.expressions import Expression
 
@@ -64,7 +65,8 @@ class Solution:
 
         Period 0 is the impact. Without `size` a shock is one standard deviation, and correlated
         shocks are orthogonalised in their order of declaration, as in Dynare. With `levels`, a
-        variable declared with a `trend` includes that trend's permanent shift.
+        variable declared with a `trend` includes that trend's permanent shift. A response that
+        takes a variable below its declared `minimum` gives a warning.
         """
         import xarray as xr
 
@@ -82,7 +84,9 @@ class Solution:
             "variable": list(model.variables),
             "period": np.arange(periods),
         }
-        return xr.DataArray(paths.T, coordinates, list(coordinates), name="irf")
+        responses = xr.DataArray(paths.T, coordinates, list(coordinates), name="irf")
+        warn_of_breaches(self, responses)
+        return responses
 
     def _evaluate(self, *expressions: Expression) -> np.ndarray:
         """Formulas in the model's names, at the steady state."""
