@@ -9,7 +9,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from estimate.analysis.statics import Statics
 from estimate.errors import RunError
-from estimate.papers.figures import Figure, Panel, line_panels
+from estimate.papers.figures import Figure, Line, Panel
 from estimate.report.canvas import paper_style
 from estimate.report.replication_figures import draw
 
@@ -31,11 +31,11 @@ def write_variants(
         if responses is None:
             return
         responses.to_csv(out / "responses.csv")
-        figures = {}
+        figures, labels = {}, list(steady_state)
         for shock, rows in responses.round(DECIMALS).groupby(level="shock", sort=False):
             variants = rows.droplevel("shock").groupby(level="variant", sort=False)
             paths = {str(label): each.droplevel("variant").T for label, each in variants}
-            figures[f"Responses to {shock}, {unit}"] = line_panels(paths, xlabel="Period")
+            figures[f"Responses to {shock}, {unit}"] = _panels(paths, labels, "Period", zero=True)
         _write_pdf(out / "responses.pdf", figures)
 
 
@@ -48,10 +48,25 @@ def write_statics(out: Path, variants: Mapping[str, Statics]) -> None:
     curves = {
         label: each.steady_state.sort_index().round(DECIMALS) for label, each in variants.items()
     }
-    panels = line_panels(curves, xlabel=str(table.index.names[-1]), zero=False)
+    panels = _panels(curves, list(curves), str(table.index.names[-1]), zero=False)
     with _writing(out):
         table.to_csv(out / "statics.csv")
         _write_pdf(out / "statics.pdf", {"Steady state": panels})
+
+
+def _panels(
+    frames: Mapping[str, pd.DataFrame], labels: list[str], xlabel: str, *, zero: bool
+) -> tuple[Panel, ...]:
+    """Each panel has a line for every label, if only an empty one, so that colours keep their
+    meaning from page to page. Every other line is dashed, so that equal ones stay visible."""
+
+    def lines(title: str) -> Iterator[Line]:
+        for i, label in enumerate(labels):
+            values = frames.get(label, pd.DataFrame()).get(title, pd.Series(dtype=float))
+            yield Line(label, values, dashed=i % 2 == 1)
+
+    titles = dict.fromkeys(str(title) for frame in frames.values() for title in frame)
+    return tuple(Panel(title, tuple(lines(title)), xlabel, zero=zero) for title in titles)
 
 
 def _write_pdf(path: Path, figures: Mapping[str, tuple[Panel, ...]]) -> None:

@@ -1,0 +1,1 @@
+"""Barbaro (2019): entry, exit and the spread of technology, without and with banks."""

@@ -1,0 +1,189 @@
+"""Chapter 2: banks and zombie firms. It publishes no result in numbers, so we test its signs."""
+
+import math
+
+import pandas as pd
+
+from estimate.papers.barbaro.economies import NO_ROLLOVER, PRINTED, PUBLISHED, ROLLOVER, Economies
+from estimate.papers.barbaro.exhibits import SHOWN, Chapter, described, figure, rising, signs
+from estimate.papers.replication import Check, Section, Table, compare
+
+VARIANTS = (ROLLOVER, PRINTED, NO_ROLLOVER)
+PANELS = "Y C I L eta NE INC EX A_NE A mean_A W NW lev premium share"
+[CROSSING] = PUBLISHED["text-2"].index
+
+Paths = dict[str, pd.DataFrame]
+
+
+def chapter(economies: Economies) -> Chapter:
+    boom, crisis = (
+        {label: economies.paths(label, shock) for label in VARIANTS} for shock in ("e_z", "e_nw")
+    )
+    responses = _responses_table(boom, crisis)
+    section = Section(
+        "Chapter 2: banks and zombie firms",
+        (
+            figure("2.1", "A permanent shock to the frontier", _drawn(boom), PANELS),
+            figure("2.2", "A crisis: banks lose net worth", _drawn(crisis), PANELS),
+            responses,
+            *_calibration(economies),
+        ),
+        "Repossessing a loan is costly, so a bank keeps alive a firm that loses less than that "
+        "cost. The benchmark forbids this roll-over. The chapter gives its results as figures and "
+        "words only, so we can test signs and little else.\n\n"
+        "The printed equations understate the zombies' output, and leave out their undepreciated "
+        "capital and part of their costs. The figures use corrected ones. The tables show both.",
+    )
+    checks = (*_boom_checks(boom), *_crisis_checks(crisis), _transfer_check(economies))
+    return Chapter((section,), checks, _doubts(economies, boom, crisis))
+
+
+def _drawn(paths: Paths) -> Paths:
+    return {label: paths[label] for label in (ROLLOVER, NO_ROLLOVER)}
+
+
+def _quarters_until_below(cutoff: pd.Series) -> float:
+    """The quarters that pass before a path falls below trend, once it has been above."""
+    below = (cutoff < 0) & (cutoff > 0).cummax()
+    return float(below.to_numpy().argmax()) if below.any() else math.nan
+
+
+def _responses_table(boom: Paths, crisis: Paths) -> Table:
+    def column(good: pd.DataFrame, bad: pd.DataFrame) -> dict[str, float]:
+        return {
+            "Frontier: entrants on impact": good["NE"].iloc[0],
+            "Frontier: incumbents on impact": good["INC"].iloc[0],
+            "Frontier: investment on impact": good["I"].iloc[0],
+            "Frontier: premium on impact": good["premium"].iloc[0],
+            f"Frontier: share of zombies in quarter {SHOWN}": good["share"][SHOWN],
+            f"Frontier: output in quarter {SHOWN}": good["Y"][SHOWN],
+            "Crisis: premium on impact": bad["premium"].iloc[0],
+            "Crisis: output on impact": bad["Y"].iloc[0],
+            "Crisis: output at its trough": bad["Y"].min(),
+            f"Crisis: output in quarter {SHOWN}": bad["Y"][SHOWN],
+            f"Crisis: share of zombies in quarter {SHOWN}": bad["share"][SHOWN],
+            CROSSING: _quarters_until_below(bad["A_NE"]),
+        }
+
+    ours = pd.DataFrame({label: column(boom[label], crisis[label]) for label in VARIANTS})
+    ours.insert(0, "Published", PUBLISHED["text-2"])
+    note = "Percent from the old trend; the share in percent of itself, the premium in points a year."
+    return Table("responses-2", "The responses, with corrected and printed equations", ours, note, 2)
+
+
+def _calibration(economies: Economies) -> tuple[Table, Table]:
+    solution, published = economies.solutions[ROLLOVER], PUBLISHED["table-2.1"]
+    reasons = {
+        "psi": "Chapter 1 prints the same value.",
+        "z_ss": "The text says 0.68. It only scales the economy.",
+        "lambda_b": "Perhaps a slip of one digit.",
+        "mu": "Not printed.",
+    }
+    ratios = {
+        "Output": "Y",
+        "Consumption over output": "C/Y",
+        "Investment over output": "I/Y",
+        "Zombies, % of firms": "100*share",
+        "Zombies, % of output": "100*Y_NP/Y",
+        "Contractual rate less deposit rate, points a year": "400*(rk - rd)",
+        "Return on loans less deposit rate, points a year": "400*premium",
+        "Leverage": "lev",
+    }
+    steady_state = economies.variants(*VARIANTS).steady_state(ratios)
+    return (
+        compare(
+            "table-2.1",
+            "Table 2.1. The parameters that follow from the targets",
+            described(solution.model, published),
+            described(solution.model, solution.parameters[[*published.index, "mu"]]),
+            reasons=described(solution.model, pd.Series(reasons)).to_dict(),
+        ),
+        Table("steady-state-2", "The steady state", steady_state.rename_axis(index=None)),
+    )
+
+
+def _boom_checks(boom: Paths) -> tuple[Check, ...]:
+    share = boom[ROLLOVER].loc[:SHOWN, "share"]
+    return (
+        *(
+            signs(
+                f"{label}, frontier: entry and the premium rise on impact; incumbents and "
+                "investment fall",
+                boom[label].iloc[0],
+                up="NE premium",
+                down="INC I",
+            )
+            for label in VARIANTS
+        ),
+        Check(
+            f"Frontier: the share of zombies is below trend for {SHOWN} quarters",
+            bool(share.max() < 0),
+            f"Between {share.min():+.2f} and {share.max():+.2f}",
+        ),
+        rising(f"Frontier: zombies slow the spread (output in quarter {SHOWN})", _late(boom, "Y")),
+    )
+
+
+def _crisis_checks(crisis: Paths) -> tuple[Check, ...]:
+    return (
+        signs("Crisis: the premium falls on impact", crisis[ROLLOVER].iloc[0], down="premium"),
+        signs(
+            "Crisis: output and the number of firms are below trend after a year",
+            crisis[ROLLOVER].iloc[4],
+            down="Y eta",
+        ),
+        rising(f"Crisis: zombies slow the recovery (output in quarter {SHOWN})", _late(crisis, "Y")),
+        rising(f"Crisis: zombies lower productivity (in quarter {SHOWN})", _late(crisis, "A")),
+        Check.close(
+            "Crisis: the cutoff for entry falls below trend after about 25 quarters, with corrected "
+            "and with printed equations",
+            [_quarters_until_below(crisis[label]["A_NE"]) for label in (ROLLOVER, PRINTED)],
+            PUBLISHED["text-2"][CROSSING],
+            3,
+        ),
+    )
+
+
+def _transfer_check(economies: Economies) -> Check:
+    return Check.close(
+        "The targets give the printed transfer to new bankers",
+        economies.solutions[ROLLOVER].parameters["omega_b"],
+        PUBLISHED["table-2.1"]["omega_b"],
+        0.0005,
+    )
+
+
+def _late(paths: Paths, name: str) -> dict[str, float]:
+    return {label: paths[label][name][SHOWN] for label in (ROLLOVER, NO_ROLLOVER)}
+
+
+def _doubts(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, ...]:
+    output, share = crisis[ROLLOVER]["Y"], crisis[ROLLOVER].loc[:SHOWN, "share"]
+    limit = round(economies.long_run(ROLLOVER, "e_z")["share"], 6) + 0.0
+    divertible = economies.solutions[ROLLOVER].parameters["lambda_b"]
+    printed = PUBLISHED["table-2.1"]["lambda_b"]
+    return (
+        Check(
+            "Chapter 2 says that a crisis cuts output and the number of firms at once",
+            bool((crisis[ROLLOVER].iloc[0][["Y", "eta"]] < 0).all()),
+            f"Output is at {output.iloc[0]:+.1f}% on impact, and at its lowest, "
+            f"{output.min():+.1f}%, in quarter {output.idxmin()}",
+        ),
+        Check(
+            "Chapter 2 says that a crisis raises the share of zombies, which is its main result",
+            bool(share.min() > 0),
+            f"The share is above trend in {(share > 0).sum()} of the first {SHOWN} quarters, by "
+            f"{share.max():.1f}% of itself at most, and falls to {share.min():+.1f}%",
+        ),
+        Check(
+            "Chapter 2 says that a better frontier lowers the share of zombies in the long run",
+            bool(limit < 0),
+            f"The change is {boom[ROLLOVER]['share'][SHOWN]:+.1f}% of the share in quarter "
+            f"{SHOWN}, and {limit:.1f}% in the limit",
+        ),
+        Check(
+            f"Table 2.1 says that bankers can divert {printed:g} of their assets",
+            bool(abs(divertible - printed) < 0.0005),
+            f"The targets for leverage and the spread give {divertible:.3f}",
+        ),
+    )

@@ -1,0 +1,91 @@
+"""What both chapters use to show responses and to test the thesis's statements about them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from estimate.model.model import Model
+from estimate.papers.figures import Figure, Line, Panel
+from estimate.papers.replication import Check, Section
+
+SHOWN = 40  # quarters in a figure
+TITLES = {
+    "Y": "Output",
+    "C": "Consumption",
+    "I": "Investment",
+    "K": "Capital",
+    "L": "Hours",
+    "W": "Wage",
+    "rk": "Rental rate",
+    "Q": "Price of capital",
+    "eta": "Firms",
+    "NE": "Entrants",
+    "INC": "Incumbents",
+    "EX": "Exits",
+    "A_NE": "Cutoff for entry",
+    "A": "Aggregate productivity",
+    "mean_A": "Average productivity",
+    "etaK": "K-firms",
+    "NEK": "K-entrants",
+    "INCK": "K-incumbents",
+    "EXK": "K-exits",
+    "AK_NE": "K-cutoff for entry",
+    "AK": "K-productivity",
+    "NW": "Net worth of banks",
+    "lev": "Leverage",
+    "premium": "Premium, points a year",
+    "share": "Share of zombies",
+}
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """`doubts` test the statements that fail at the thesis's parameters; `checks`, the others."""
+
+    sections: tuple[Section, ...]
+    checks: tuple[Check, ...]
+    doubts: tuple[Check, ...]
+
+
+def figure(
+    number: str, title: str, paths: Mapping[str, pd.DataFrame], names: str, note: str = ""
+) -> Figure:
+    """A panel for each of `names`, and a line for each of `paths`. The second is dashed."""
+
+    def panel(name: str, xlabel: str) -> Panel:
+        lines = tuple(
+            Line(label, frame.loc[:SHOWN, name].round(10), dashed=i == 1)
+            for i, (label, frame) in enumerate(paths.items())
+        )
+        return Panel(TITLES[name], lines, xlabel, zero=True)
+
+    shown = names.split()
+    columns = 4 if len(shown) > 12 else 3
+    panels = (panel(name, "Quarter" * (i >= len(shown) - columns)) for i, name in enumerate(shown))
+    note = f"Percent from the old trend. {note}".strip()
+    return Figure(f"figure-{number}", f"Figure {number}. {title}", tuple(panels), note, columns)
+
+
+def signs(claim: str, values: pd.Series, up: str = "", down: str = "") -> Check:
+    """Pass if the variables in `up` are above trend and those in `down` below it."""
+    passed = (values[up.split()] > 0).all() and (values[down.split()] < 0).all()
+    evidence = ", ".join(f"{TITLES[n]} {values[n]:+.2f}" for n in (*up.split(), *down.split()))
+    return Check(claim, bool(passed), evidence)
+
+
+def rising(claim: str, values: Mapping[str, float]) -> Check:
+    """Pass if the values increase in the order given."""
+    evidence = ", ".join(f"{label} {value:+.2f}" for label, value in values.items())
+    return Check(claim, bool((np.diff(list(values.values())) > 0).all()), evidence)
+
+
+def first_spell(holds: pd.Series) -> int:
+    """For how many quarters from the first something holds."""
+    return int(holds.cummin().sum())
+
+
+def described(model: Model, values: pd.Series) -> pd.Series:
+    """Parameters under their long names, each followed by its name in the file."""
+    return values.rename(lambda name: f"{model.label(name)} ({name})")

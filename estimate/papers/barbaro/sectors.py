@@ -1,0 +1,182 @@
+"""Chapter 1: permanent and transitory shocks, with and without a capital sector."""
+
+import numpy as np
+import pandas as pd
+
+from estimate.analysis.variance import variance_decomposition
+from estimate.papers.barbaro.economies import (
+    NO_SECTOR,
+    ONE_SECTOR,
+    PUBLISHED,
+    QUARTERS,
+    RBC,
+    TWO_SECTORS,
+    Economies,
+)
+from estimate.papers.barbaro.exhibits import TITLES, described, figure, first_spell
+from estimate.papers.figures import Figure
+from estimate.papers.replication import Section, Table, compare
+
+EXPERIMENTS = {
+    "One sector, final goods": (ONE_SECTOR, "e_z"),
+    "Two sectors, final goods": (TWO_SECTORS, "e_z"),
+    "Two sectors, capital goods": (TWO_SECTORS, "e_e"),
+}
+PERSISTENCES = {"Permanent": 1.0, "Persistence 0.98": 0.98, "No persistence": 0.0}
+TAIL_MARGINS = (1, 0.5, 2, 4)  # multiples of xi (1 - gamma) - 1, which must stay positive
+AGGREGATES = "Y C I K L W"
+ONE_SECTOR_PANELS = f"{AGGREGATES} rk Q eta NE INC A_NE"
+TWO_SECTOR_PANELS = f"{ONE_SECTOR_PANELS} EX A mean_A etaK NEK INCK AK_NE AK"
+
+
+def sections(economies: Economies) -> tuple[Section, ...]:
+    return (
+        Section(
+            "Chapter 1: the numbers",
+            (_long_run_table(economies), _text_table(economies), *_calibration(economies)),
+            "Entrants draw their productivity above a frontier, and a shock moves that frontier, in "
+            "final goods or in capital goods. With two sectors, firms enter and exit in both. The "
+            "thesis never writes down its one-sector model: we give it one competitive maker of "
+            "capital goods with decreasing returns, which Table 1.2 implies.",
+        ),
+        Section(
+            "Chapter 1: permanent shocks",
+            _permanent_shocks(economies),
+            "A better frontier brings a wave of entrants. Costs rise and drive incumbents out, until "
+            "these learn the new technology. Quarter 1 is the impact, and K- marks capital goods.",
+        ),
+        Section("Chapter 1: comparisons", _comparisons(economies)),
+    )
+
+
+def long_run(economies: Economies) -> pd.Series:
+    """Our Table 1.2, labelled (experiment, variable)."""
+    ends = {name: economies.long_run(*experiment) for name, experiment in EXPERIMENTS.items()}
+    return pd.concat(ends)[PUBLISHED["table-1.2"].index]
+
+
+def text_figures(economies: Economies) -> pd.Series:
+    """Our values for the numbers in the chapter's text."""
+    paths, law = economies.paths(ONE_SECTOR, "e_z"), economies.solutions[ONE_SECTOR].law
+    roots = abs(np.linalg.eigvals(law.transition[law.states]))
+    shares = variance_decomposition(economies.solutions[TWO_SECTORS], horizons=[QUARTERS])
+    return pd.Series(
+        {
+            "Firms on impact, %": paths["eta"].iloc[0],
+            "Quarters until incumbents recover": first_spell(paths["INC"] < 0),
+            "Persistence that diffusion adds": roots[roots < 1 - 1e-8].max(),
+            **{
+                f"Variance of {TITLES[name].lower()} from {sector} goods, %": shares.sel(
+                    variable=name, shock=shock
+                ).item()
+                for name in ("K", "L")
+                for sector, shock in (("final", "e_z"), ("capital", "e_e"))
+            },
+        }
+    )
+
+
+def by_persistence(economies: Economies) -> dict[str, pd.DataFrame]:
+    return {name: economies.paths(ONE_SECTOR, "e_z", pers_z=p) for name, p in PERSISTENCES.items()}
+
+
+def by_shape(economies: Economies) -> dict[str, pd.DataFrame]:
+    xi, gamma = economies.solutions[ONE_SECTOR].parameters[["xi", "gamma"]]
+    least = 1 / (1 - gamma)
+    shapes = sorted(least + margin * (xi - least) for margin in TAIL_MARGINS)
+    return {f"Shape {shape:.6g}": economies.paths(ONE_SECTOR, "e_z", xi=shape) for shape in shapes}
+
+
+def _long_run_table(economies: Economies) -> Table:
+    published, ours = PUBLISHED["table-1.2"], long_run(economies)
+    parts = {name: compare("", "", published[name], ours[name]).frame for name in EXPERIMENTS}
+    without = economies.long_run(NO_SECTOR, "e_z")["Y"]
+    return Table(
+        "table-1.2",
+        "Table 1.2. The long run after a permanent shock, by model and shocked sector",
+        pd.concat(parts, axis=1).rename(index=TITLES),
+        "100 times the change in the log. The thesis prints two decimals. Without any capital "
+        f"sector output would rise by {without:.2f}, so that is not the one-sector model.",
+    )
+
+
+def _text_table(economies: Economies) -> Table:
+    return compare(
+        "text-1",
+        "Numbers in the text of sections 1.3 and 1.4",
+        PUBLISHED["text-1"],
+        text_figures(economies),
+        note="The first three are of the one-sector model; the persistence is its largest stable "
+        f"root. The shares are of the two-sector model's forecast error at {QUARTERS} quarters, "
+        "since capital has a unit root.",
+    )
+
+
+def _calibration(economies: Economies) -> tuple[Table, Table]:
+    solution, published = economies.solutions[TWO_SECTORS], PUBLISHED["table-1.1"]
+    ratios = {
+        "Output": "Y",
+        "Consumption over output": "C/Y",
+        "Investment over output": "Q*I/Y",
+        "Capital over quarterly output": "K/Y",
+        "Fixed costs over output, final goods": "FC/Y",
+        "Fixed costs over output, capital goods": "FK/Y",
+        "Rental rate": "rk",
+        "Disutility of work": "psi",
+    }
+    steady_state = economies.variants(NO_SECTOR, ONE_SECTOR, TWO_SECTORS).steady_state(ratios)
+    return (
+        compare(
+            "table-1.1",
+            "Table 1.1. The parameters that follow from the targets",
+            described(solution.model, published),
+            described(solution.model, solution.parameters[published.index]),
+            note="Two sectors. The frontiers are no test: we chose the entrants' fixed cost, "
+            "phi_NE = 0.07, to come near them. It scales the economy and changes no response.",
+        ),
+        Table("steady-state-1", "The steady state", steady_state.rename_axis(index=None)),
+    )
+
+
+def _permanent_shocks(economies: Economies) -> tuple[Figure, ...]:
+    one, final, capital = ({"": economies.paths(*each)} for each in EXPERIMENTS.values())
+    return (
+        figure("1.1", "One sector: a shock in final goods", one, ONE_SECTOR_PANELS),
+        figure("1.2", "Two sectors: a shock in final goods", final, TWO_SECTOR_PANELS),
+        figure("1.3", "Two sectors: a shock in capital goods", capital, TWO_SECTOR_PANELS),
+    )
+
+
+def _comparisons(economies: Economies) -> tuple[Figure, ...]:
+    paths = {name: economies.paths(name, "e_z") for name in (ONE_SECTOR, NO_SECTOR)}
+    news = {
+        "One sector, frontier": paths[ONE_SECTOR],
+        f"{RBC}, news": economies.paths(RBC, "e_n"),
+    }
+    size, fading = economies.solutions[RBC].parameters[["SE_e_n", "rho_n"]]
+    return (
+        figure(
+            "1.4",
+            "Permanent and transitory shocks",
+            by_persistence(economies),
+            f"{AGGREGATES} NE INC A",
+            "One sector. The persistence is that of the frontier's level.",
+        ),
+        figure(
+            "1.5",
+            "A better frontier looks like news",
+            news,
+            AGGREGATES,
+            "The thesis does not specify its benchmark, so this one is ours: constant returns, and "
+            f"news that raises the growth of productivity by {100 * size:g}% from quarter 2, "
+            f"with persistence {fading:g}.",
+        ),
+        figure("1.6", "With and without a capital sector", paths, f"{AGGREGATES} rk Q INC"),
+        figure(
+            "1.7",
+            "Other Pareto shapes",
+            by_shape(economies),
+            f"{AGGREGATES} NE INC A_NE",
+            "One sector. The thesis's text does not give its shapes, so these are ours.",
+        ),
+    )
