@@ -20,11 +20,17 @@ def chapter(economies: Economies) -> Chapter:
         {label: economies.paths(label, shock) for label in VARIANTS} for shock in ("e_z", "e_nw")
     )
     responses = _responses_table(boom, crisis)
+    size, fading = economies.solutions[ROLLOVER].parameters[["SE_e_nw", "rho_nw"]]
+    note = (
+        f"Banks lose {100 * size:g}% of their net worth in quarter 1, and in each later quarter "
+        f"{fading:g} times the share that they lost in the last. Aggregate productivity is the "
+        "thesis's index, a sum over firms; average productivity divides it by their number."
+    )
     section = Section(
         "Chapter 2: banks and zombie firms",
         (
             figure("2.1", "A permanent shock to the frontier", _drawn(boom), PANELS),
-            figure("2.2", "A crisis: banks lose net worth", _drawn(crisis), PANELS),
+            figure("2.2", "A crisis: banks lose net worth", _drawn(crisis), PANELS, note),
             responses,
             *_calibration(economies),
         ),
@@ -49,35 +55,40 @@ def _quarters_until_below(cutoff: pd.Series) -> float:
 
 
 def _responses_table(boom: Paths, crisis: Paths) -> Table:
-    def column(good: pd.DataFrame, bad: pd.DataFrame) -> dict[str, float]:
+    def column(good: pd.DataFrame, bad: pd.DataFrame) -> dict[tuple[str, str], float]:
+        """Each number under its name, and what the thesis says of it."""
+        late = f"in quarter {SHOWN}"
         return {
-            "Frontier: entrants on impact": good["NE"].iloc[0],
-            "Frontier: incumbents on impact": good["INC"].iloc[0],
-            "Frontier: investment on impact": good["I"].iloc[0],
-            "Frontier: premium on impact": good["premium"].iloc[0],
-            f"Frontier: share of zombies in quarter {SHOWN}": good["share"][SHOWN],
-            f"Frontier: output in quarter {SHOWN}": good["Y"][SHOWN],
-            "Crisis: premium on impact": bad["premium"].iloc[0],
-            "Crisis: output on impact": bad["Y"].iloc[0],
-            "Crisis: output at its trough": bad["Y"].min(),
-            f"Crisis: output in quarter {SHOWN}": bad["Y"][SHOWN],
-            f"Crisis: share of zombies in quarter {SHOWN}": bad["share"][SHOWN],
-            CROSSING: _quarters_until_below(bad["A_NE"]),
+            ("Frontier: entrants on impact", "rise"): good["NE"][1],
+            ("Frontier: incumbents on impact", "fall"): good["INC"][1],
+            ("Frontier: investment on impact", "falls"): good["I"][1],
+            ("Frontier: premium on impact", "rises"): good["premium"][1],
+            (f"Frontier: share of zombies {late}", "falls"): good["share"][SHOWN],
+            (f"Frontier: output {late}", "lower with roll-over"): good["Y"][SHOWN],
+            ("Crisis: premium on impact", "falls"): bad["premium"][1],
+            ("Crisis: output on impact", "falls"): bad["Y"][1],
+            ("Crisis: output at its trough", "falls"): bad["Y"].min(),
+            (f"Crisis: output {late}", "lower with roll-over"): bad["Y"][SHOWN],
+            (f"Crisis: share of zombies {late}", "rises"): bad["share"][SHOWN],
+            (CROSSING, f"{PUBLISHED['text-2'][CROSSING]:g}"): _quarters_until_below(bad["A_NE"]),
         }
 
     ours = pd.DataFrame({label: column(boom[label], crisis[label]) for label in VARIANTS})
-    ours.insert(0, "Published", PUBLISHED["text-2"])
-    note = "Percent from the old trend; the share in percent of itself, the premium in points a year."
-    return Table("responses-2", "The responses, with corrected and printed equations", ours, note, 2)
+    return Table(
+        "responses-2",
+        "The responses, with corrected and printed equations",
+        ours.rename_axis(index=[None, "The thesis"]),
+        "Percent from the old trend; the share in percent of itself, the premium in points a year.",
+        digits=2,
+    )
 
 
 def _calibration(economies: Economies) -> tuple[Table, Table]:
     solution, published = economies.solutions[ROLLOVER], PUBLISHED["table-2.1"]
     reasons = {
-        "psi": "Chapter 1 prints the same value.",
+        "psi": "The thesis repeats chapter 1's value.",
         "z_ss": "The text says 0.68. It only scales the economy.",
         "lambda_b": "Perhaps a slip of one digit.",
-        "mu": "Not printed.",
     }
     ratios = {
         "Output": "Y",
@@ -88,6 +99,7 @@ def _calibration(economies: Economies) -> tuple[Table, Table]:
         "Contractual rate less deposit rate, points a year": "400*(rk - rd)",
         "Return on loans less deposit rate, points a year": "400*premium",
         "Leverage": "lev",
+        "Cost of repossession, % of the loan": "100*mu",
     }
     steady_state = economies.variants(*VARIANTS).steady_state(ratios)
     return (
@@ -95,7 +107,7 @@ def _calibration(economies: Economies) -> tuple[Table, Table]:
             "table-2.1",
             "Table 2.1. The parameters that follow from the targets",
             described(solution.model, published),
-            described(solution.model, solution.parameters[[*published.index, "mu"]]),
+            described(solution.model, solution.parameters[published.index]),
             reasons=described(solution.model, pd.Series(reasons)).to_dict(),
         ),
         Table("steady-state-2", "The steady state", steady_state.rename_axis(index=None)),
@@ -132,11 +144,13 @@ def _crisis_checks(crisis: Paths) -> tuple[Check, ...]:
             crisis[ROLLOVER].iloc[4],
             down="Y eta",
         ),
-        rising(f"Crisis: zombies slow the recovery (output in quarter {SHOWN})", _late(crisis, "Y")),
+        rising(
+            f"Crisis: zombies slow the recovery (output in quarter {SHOWN})", _late(crisis, "Y")
+        ),
         rising(f"Crisis: zombies lower productivity (in quarter {SHOWN})", _late(crisis, "A")),
         Check.close(
-            "Crisis: the cutoff for entry falls below trend after about 25 quarters, with corrected "
-            "and with printed equations",
+            "Crisis: the cutoff for entry falls below trend after about 25 quarters, with "
+            "corrected and with printed equations",
             [_quarters_until_below(crisis[label]["A_NE"]) for label in (ROLLOVER, PRINTED)],
             PUBLISHED["text-2"][CROSSING],
             3,
@@ -170,7 +184,7 @@ def _doubts(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, ..
             f"{output.min():+.1f}%, in quarter {output.idxmin()}",
         ),
         Check(
-            "Chapter 2 says that a crisis raises the share of zombies, which is its main result",
+            "Chapter 2 says that a crisis raises the share of zombies, and so slows the recovery",
             bool(share.min() > 0),
             f"The share is above trend in {(share > 0).sum()} of the first {SHOWN} quarters, by "
             f"{share.max():.1f}% of itself at most, and falls to {share.min():+.1f}%",

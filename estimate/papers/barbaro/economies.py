@@ -92,7 +92,9 @@ class Economies:
         far = np.linalg.matrix_power(law.transition[law.states], FAR)
         states = far @ impact[law.states]
         if not np.allclose(far @ states, states, rtol=1e-5, atol=1e-9):
-            raise SolutionError(f"{label}: the response to {shock} does not settle in the long run.")
+            raise SolutionError(
+                f"{label}: the response to {shock} does not settle in the long run."
+            )
         level = solution.steady_state
         return 100 * (law.transition @ states)[: len(level)] / level.where(level > 0)
 
@@ -100,7 +102,10 @@ class Economies:
 def _require_in_range(name: str, value: float) -> None:
     for interval, names in _RANGES.items():
         low, high = map(float, interval[1:-1].split(","))
-        included = {low if interval[0] == "[" else math.nan, high if interval[-1] == "]" else math.nan}
+        included = {
+            low if interval[0] == "[" else math.nan,
+            high if interval[-1] == "]" else math.nan,
+        }
         if name in names.split() and not (low < value < high or value in included):
             raise EstimateError(f"{name} must lie in {interval}, and {value:g} does not.")
 

@@ -1,6 +1,6 @@
 """What both chapters use to show responses and to test the thesis's statements about them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from estimate.papers.figures import Figure, Line, Panel
 from estimate.papers.replication import Check, Section
 
 SHOWN = 40  # quarters in a figure
+MASSES = ("eta", "NE", "INC", "EX", "NEK", "INCK", "share")
 TITLES = {
     "Y": "Output",
     "C": "Consumption",
@@ -27,15 +28,13 @@ TITLES = {
     "A_NE": "Cutoff for entry",
     "A": "Aggregate productivity",
     "mean_A": "Average productivity",
-    "etaK": "K-firms",
     "NEK": "K-entrants",
     "INCK": "K-incumbents",
-    "EXK": "K-exits",
     "AK_NE": "K-cutoff for entry",
     "AK": "K-productivity",
     "NW": "Net worth of banks",
     "lev": "Leverage",
-    "premium": "Premium, points a year",
+    "premium": "Premium (points a year)",
     "share": "Share of zombies",
 }
 
@@ -79,6 +78,15 @@ def rising(claim: str, values: Mapping[str, float]) -> Check:
     """Pass if the values increase in the order given."""
     evidence = ", ".join(f"{label} {value:+.2f}" for label, value in values.items())
     return Check(claim, bool((np.diff(list(values.values())) > 0).all()), evidence)
+
+
+def masses_stay_positive(figures: Iterable[Figure]) -> Check:
+    """A linear response knows no bounds, so a large shock can take more firms than there are."""
+    drawn = pd.concat({each.key: each.frame["y"] for each in figures})
+    masses = drawn[drawn.index.isin([TITLES[name] for name in MASSES], level="panel")]
+    key, title = masses.index[np.nanargmin(masses)]
+    evidence = f"The deepest fall is {masses.min():.0f}%: {title}, {key.replace('-', ' ')}"
+    return Check("No figure takes a mass of firms below zero", bool(masses.min() > -100), evidence)
 
 
 def first_spell(holds: pd.Series) -> int:

@@ -1,13 +1,11 @@
 """Every table and figure of Barbaro (2019), beside the published numbers and statements."""
 
-from estimate.errors import notify
 from estimate.papers.barbaro import banks, sector_claims, sectors
 from estimate.papers.barbaro.economies import PUBLISHED, Economies
-from estimate.papers.barbaro.exhibits import Chapter
+from estimate.papers.barbaro.exhibits import masses_stay_positive
 from estimate.papers.figures import Figure
 from estimate.papers.replication import Replication, Request
 
-MASSES = ("Firms", "Entrants", "Incumbents", "Exits", "Share of zombies")
 UNSPECIFIED = (
     "The thesis does not specify the benchmark of Figure 1.5, the shapes of Figure 1.7 or the rate "
     "of growth, so these are our choices. Its fixed cost of entry, 5% of output, is out of reach "
@@ -20,6 +18,8 @@ def replicate(request: Request) -> Replication:
     chapters = (sector_claims.chapter(economies), banks.chapter(economies))
     gaps = (sectors.long_run(economies) - PUBLISHED["table-1.2"]).abs()
     doubts = [doubt for chapter in chapters for doubt in chapter.doubts if not doubt.passed]
+    sections = tuple(section for chapter in chapters for section in chapter.sections)
+    figures = (item for section in sections for item in section.items if isinstance(item, Figure))
     return Replication(
         "Sectoral shocks and banking crises",
         "Bianca Barbaro (2019), Sectoral shocks and banking crises in a Schumpeterian model of "
@@ -28,8 +28,12 @@ def replicate(request: Request) -> Replication:
         f"{(gaps <= 0.01).sum()} of the {len(gaps)} cells of Table 1.2 are within 0.01 of ours. "
         "Chapter 2 adds banks that keep zombie firms alive, and publishes no table of results. We "
         "had neither the author's code nor the images of the figures, so their layout is ours and "
-        "we compare them with the text alone.",
+        "we compare them with the text alone. The statements listed above as not reproducing are "
+        "not counted among the checks.",
         (*(f"{doubt.claim}. {doubt.evidence}." for doubt in doubts), UNSPECIFIED),
-        tuple(section for chapter in chapters for section in chapter.sections),
-        tuple(check for chapter in chapters for check in chapter.checks),
+        sections,
+        (
+            *(check for chapter in chapters for check in chapter.checks),
+            masses_stay_positive(figures),
+        ),
     )

@@ -44,14 +44,18 @@ def closed_form(economies: Economies, label: str, shock: str) -> pd.Series:
 
 def _numbers(economies: Economies) -> tuple[Check, ...]:
     ours, text = sectors.long_run(economies), sectors.text_figures(economies)
-    by_hand = pd.concat({k: closed_form(economies, *each) for k, each in sectors.EXPERIMENTS.items()})
+    by_hand = pd.concat(
+        {k: closed_form(economies, *each) for k, each in sectors.EXPERIMENTS.items()}
+    )
 
     def printed(claim: str, start: str, tolerance: float) -> Check:
         rows = [row for row in text.index if row.startswith(start)]
         return Check.close(claim, text[rows], PUBLISHED["text-1"][rows], tolerance)
 
     return (
-        Check.close("Every cell of Table 1.2 is the published one", ours, PUBLISHED["table-1.2"], 0.01),
+        Check.close(
+            "Every cell of Table 1.2 is the published one", ours, PUBLISHED["table-1.2"], 0.01
+        ),
         Check.close("The long run agrees with its closed form", ours, by_hand[ours.index], 1e-5),
         printed("One sector: the number of firms falls by 0.04% on impact", "Firms", 0.005),
         printed("One sector: incumbents recover after 6 quarters", "Quarters", 0),
@@ -68,7 +72,8 @@ def _numbers(economies: Economies) -> tuple[Check, ...]:
 
 def _final_goods(economies: Economies) -> tuple[Check, ...]:
     impact = {
-        label: economies.paths(label, "e_z").iloc[0] for label in (NO_SECTOR, ONE_SECTOR, TWO_SECTORS)
+        label: economies.paths(label, "e_z").iloc[0]
+        for label in (NO_SECTOR, ONE_SECTOR, TWO_SECTORS)
     }
     return (
         *(
@@ -130,7 +135,9 @@ def _capital_goods(economies: Economies) -> tuple[Check, ...]:
 
 
 def _comparisons(economies: Economies) -> tuple[Check, ...]:
-    hours = [(name, paths["L"].iloc[0]) for name, paths in sectors.by_persistence(economies).items()]
+    hours = [
+        (name, paths["L"].iloc[0]) for name, paths in sectors.by_persistence(economies).items()
+    ]
     impacts = pd.DataFrame([paths.iloc[0] for paths in sectors.by_shape(economies).values()])
     weakest = impacts.max().where(~impacts.columns.isin(["C", "NE"]), impacts.min())
     return (

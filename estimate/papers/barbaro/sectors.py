@@ -26,24 +26,26 @@ PERSISTENCES = {"Permanent": 1.0, "Persistence 0.98": 0.98, "No persistence": 0.
 TAIL_MARGINS = (1, 0.5, 2, 4)  # multiples of xi (1 - gamma) - 1, which must stay positive
 AGGREGATES = "Y C I K L W"
 ONE_SECTOR_PANELS = f"{AGGREGATES} rk Q eta NE INC A_NE"
-TWO_SECTOR_PANELS = f"{ONE_SECTOR_PANELS} EX A mean_A etaK NEK INCK AK_NE AK"
+TWO_SECTOR_PANELS = "Y C I K L W rk Q NE INC A_NE A NEK INCK AK_NE AK"
 
 
 def sections(economies: Economies) -> tuple[Section, ...]:
+    final, capital = 100 * economies.solutions[TWO_SECTORS].parameters[["SE_e_z", "SE_e_e"]]
     return (
         Section(
             "Chapter 1: the numbers",
             (_long_run_table(economies), _text_table(economies), *_calibration(economies)),
-            "Entrants draw their productivity above a frontier, and a shock moves that frontier, in "
-            "final goods or in capital goods. With two sectors, firms enter and exit in both. The "
-            "thesis never writes down its one-sector model: we give it one competitive maker of "
-            "capital goods with decreasing returns, which Table 1.2 implies.",
+            "Entrants draw their productivity above a frontier, and a shock moves that frontier, "
+            "in final goods or in capital goods. With two sectors, firms enter and exit in both. "
+            "The thesis never writes down its one-sector model: we give it one competitive maker "
+            "of capital goods with decreasing returns, which Table 1.2 implies.",
         ),
         Section(
             "Chapter 1: permanent shocks",
-            _permanent_shocks(economies),
-            "A better frontier brings a wave of entrants. Costs rise and drive incumbents out, until "
-            "these learn the new technology. Quarter 1 is the impact, and K- marks capital goods.",
+            (*_permanent_shocks(economies), _impact_table(economies)),
+            "A better frontier brings a wave of entrants. Costs rise and drive incumbents out, "
+            f"until these learn the new technology. The shocks are {final:g}% in final goods and "
+            f"{capital:g}% in capital goods. Quarter 1 is the impact, and K- marks capital goods.",
         ),
         Section("Chapter 1: comparisons", _comparisons(economies)),
     )
@@ -83,7 +85,7 @@ def by_persistence(economies: Economies) -> dict[str, pd.DataFrame]:
 def by_shape(economies: Economies) -> dict[str, pd.DataFrame]:
     xi, gamma = economies.solutions[ONE_SECTOR].parameters[["xi", "gamma"]]
     least = 1 / (1 - gamma)
-    shapes = sorted(least + margin * (xi - least) for margin in TAIL_MARGINS)
+    shapes = (least + margin * (xi - least) for margin in TAIL_MARGINS)
     return {f"Shape {shape:.6g}": economies.paths(ONE_SECTOR, "e_z", xi=shape) for shape in shapes}
 
 
@@ -147,11 +149,23 @@ def _permanent_shocks(economies: Economies) -> tuple[Figure, ...]:
     )
 
 
+def _impact_table(economies: Economies) -> Table:
+    experiments = {f"{NO_SECTOR}, final goods": (NO_SECTOR, "e_z"), **EXPERIMENTS}
+    impacts = {
+        tuple(name.split(", ")): economies.paths(*each).iloc[0]
+        for name, each in experiments.items()
+    }
+    frame = pd.concat(impacts, axis=1).loc[f"{ONE_SECTOR_PANELS} NEK INCK".split()]
+    title = "The first quarter, by model and shocked sector"
+    return Table("impact-1", title, frame.rename(index=TITLES), "Percent from the old trend.", 2)
+
+
 def _comparisons(economies: Economies) -> tuple[Figure, ...]:
     paths = {name: economies.paths(name, "e_z") for name in (ONE_SECTOR, NO_SECTOR)}
     news = {
         "One sector, frontier": paths[ONE_SECTOR],
         f"{RBC}, news": economies.paths(RBC, "e_n"),
+        f"{NO_SECTOR}, frontier": paths[NO_SECTOR],
     }
     size, fading = economies.solutions[RBC].parameters[["SE_e_n", "rho_n"]]
     return (
@@ -169,7 +183,7 @@ def _comparisons(economies: Economies) -> tuple[Figure, ...]:
             AGGREGATES,
             "The thesis does not specify its benchmark, so this one is ours: constant returns, and "
             f"news that raises the growth of productivity by {100 * size:g}% from quarter 2, "
-            f"with persistence {fading:g}.",
+            f"with persistence {fading:g}. It has no capital sector, so we add the third line.",
         ),
         figure("1.6", "With and without a capital sector", paths, f"{AGGREGATES} rk Q INC"),
         figure(
