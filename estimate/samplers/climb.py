@@ -15,6 +15,7 @@ DIFFERENCE = 1e-5  # of a gradient, in standard deviations
 LONGEST_STEP = 2.0  # in prior standard deviations
 STALL = 1e-5  # an iteration that gains less log density has stalled
 WORTH_RESTARTING = 1e-2
+DEPTH = 20.0  # for each parameter: how far below the given start a prior draw may begin
 
 
 def new_climb(stream: np.ndarray, start: np.ndarray, scale: np.ndarray, *, given: bool) -> State:
@@ -65,15 +66,20 @@ def climb(density: Counted, state: State) -> None:
 
 
 def _place(density: Counted, state: State) -> bool:
-    """Start at the best of d prior draws, pulled nearer to the given start after each failure."""
+    """Start at the best of some prior draws, pulled nearer to the given start after each failure.
+
+    A draw that is far lower than the given start fails too. In many dimensions most are, and
+    climbs from them spend thousands of evaluations in corners where the model is hard to solve.
+    """
     attempt, start = int(state["step"]), state["point"]
-    if state["given"] and attempt == 0:
-        points = start[None]
+    height = density.at(start)
+    if state["given"] and height > -np.inf:
+        points, values = start[None], np.array([height])
     else:
         draws = density.target.draw_prior(generator(state, attempt), len(start))
         points = start + 0.8**attempt * (draws - start)
-    values = density(points)
-    if values.max() == -np.inf:
+        values = density(points)
+    if not values.max() > height - DEPTH * len(start):
         return False
     state["point"], state["log_density"][...] = points[values.argmax()], values.max()
     state["gradient"] = _gradient(density, state)
