@@ -8,7 +8,7 @@ import csv
 import re
 import tomllib
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 Values: TypeAlias = pd.Series | pd.DataFrame | Mapping[Any, float]
 
+PUBLISHED, REASON, INSIDE = "Published", "Reason", "Inside"  # headings that the page sets apart
 _KEY = re.compile(r"[a-z0-9][a-z0-9.-]*")
 
 
@@ -50,13 +51,19 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Numbers and text, shown with `digits` decimals. `key` names its file."""
+    """Numbers and text, shown with `digits` decimals. `key` names its file.
+
+    `symbols` gives the TeX to show for a label. A `folded` table is closed until it is clicked.
+    """
 
     key: str
     title: str
     frame: pd.DataFrame
     note: str = ""
     digits: int = 3
+    _: KW_ONLY
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -130,6 +137,8 @@ def compare(
     reasons: Mapping[Any, str] | None = None,
     note: str = "",
     digits: int = 3,
+    symbols: Mapping[str, str] | None = None,
+    folded: bool = False,
 ) -> Table:
     """Set published values, ours, the gap (ours minus published) and its reason side by side.
 
@@ -145,13 +154,18 @@ def compare(
     def column(cells: Mapping[Hashable, float]) -> np.ndarray:
         return np.array([cells.get(label, np.nan) for label in labels], float)
 
-    columns: dict[str, Any] = {"Published": column(printed)}
+    columns: dict[str, Any] = {PUBLISHED: column(printed)}
     for name, cells in variants.items():
         columns[name] = column(cells)
-        columns["Gap" if len(variants) == 1 else f"Gap, {name}"] = column(cells) - column(printed)
+        columns[gap_heading(name, len(variants))] = column(cells) - column(printed)
     if reasons:
-        columns["Reason"] = _reasons(labels, reasons)
-    return Table(key, title, pd.DataFrame(columns, index=pd.Index(labels)), note, digits)
+        columns[REASON] = _reasons(labels, reasons)
+    frame = pd.DataFrame(columns, index=pd.Index(labels))
+    return Table(key, title, frame, note, digits, symbols=symbols or {}, folded=folded)
+
+
+def gap_heading(variant: str, variants: int) -> str:
+    return "Gap" if variants == 1 else f"Gap, {variant}"
 
 
 def read_published(path: Path) -> dict[str, pd.Series]:

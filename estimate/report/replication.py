@@ -1,13 +1,10 @@
 """Writes a replication: one page, a CSV file for each table and figure, and the figures as PDF."""
 
-import math
+import logging
 import shlex
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from estimate.errors import RunError
 from estimate.papers import replication as described
@@ -15,23 +12,25 @@ from estimate.papers.figures import Figure
 from estimate.papers.replication import Check, Replication, Request
 from estimate.report.canvas import inline_svg, paper_style, save_pdf
 from estimate.report.pages import write_page
-from estimate.report.replication_figures import draw
-from estimate.report.tables import Column, Table, number
+from estimate.report.replication_figures import draw, narrowed
+from estimate.report.replication_tables import WIDE_GAP, Sheet, lay_out, listing
+from estimate.report.replication_text import typeset
+from estimate.report.tables import Column, Table
 
 PAGE = "replication.html"
-_ROUNDING_ERROR = 1e-9
 
 
 @dataclass(frozen=True)
 class _Picture:
-    title: str
-    note: str
+    figure: Figure
     source: str
+    narrow_source: str  # for a phone
 
 
 def write_replication(replication: Replication, request: Request) -> Path:
     """Write everything in `request.out`, and return the page's path."""
     out, checks = request.out, _checks_table(replication.checks)
+    logging.getLogger("estimate").info("Writing the tables and drawing the figures.")
     try:
         for folder in ("tables", "figures"):
             (out / folder).mkdir(parents=True, exist_ok=True)
@@ -43,6 +42,7 @@ def write_replication(replication: Replication, request: Request) -> Path:
     except OSError as error:
         raise RunError(f"Cannot write {error.filename or out}: {error.strerror}.") from error
     contents = [(f"section-{i}", s.title) for i, s in enumerate(replication.sections, 1)]
+    keys = [item.key for item in (*replication.tables, *replication.figures)]
     return write_page(
         out / PAGE,
         "replication.html",
@@ -51,69 +51,27 @@ def write_replication(replication: Replication, request: Request) -> Path:
         settings=request.settings,
         sections=sections,
         checks=checks,
+        typeset=partial(typeset, keys=keys),
+        wide_gap=WIDE_GAP,
         contents=contents + [("checks", "Checks")] * bool(replication.checks),
     )
 
 
-def _write_item(item: described.Table | Figure, out: Path) -> Table | _Picture:
+def _write_item(item: described.Table | Figure, out: Path) -> Sheet | _Picture:
     if isinstance(item, described.Table):
-        table = Table(item.key, item.title, _columns(item.frame, item.digits), item.note)
-        _write_csv(table, out / "tables")
-        return table
-    _write_csv(Table(item.key, item.title, _columns(item.frame, 0)), out / "figures")
+        sheet = lay_out(item)
+        _write_csv(sheet.table, out / "tables")
+        return sheet
+    _write_csv(listing(described.Table(item.key, item.title, item.frame)), out / "figures")
     with paper_style():
         canvas = draw(item)
         save_pdf(canvas, out / "figures" / f"{item.key}.pdf")
         canvas.set_layout_engine("none")  # laying out is half of the cost, and is done
-        return _Picture(item.title, item.note, inline_svg(canvas))
+        return _Picture(item, inline_svg(canvas), inline_svg(narrowed(canvas, item)))
 
 
 def _write_csv(table: Table, folder: Path) -> None:
     (folder / f"{table.name}.csv").write_text(table.csv(), encoding="utf-8", newline="")
-
-
-class _Decimals(Column):
-    """Shown to fixed decimals, except that a small number keeps two digits, unless it is a gap."""
-
-    @cached_property
-    def texts(self) -> list[str]:
-        return [self._text(value) for value in self.values]
-
-    def _text(self, value: Any) -> str:
-        if isinstance(value, str):
-            return value
-        if isinstance(value, int):
-            return number(value, "d")
-        text = number(value, self.format)
-        lost = not text.strip("0.") and abs(value) > _ROUNDING_ERROR
-        return number(value, ".2g") if lost and not self.title.startswith("Gap") else text
-
-
-def _columns(frame: pd.DataFrame, digits: int) -> list[Column]:
-    labels = [
-        Column(str(name or ""), [_label(x) for x in frame.index.get_level_values(level)])
-        for level, name in enumerate(frame.index.names)
-    ]
-    return labels + [_column(heading, values, digits) for heading, values in frame.items()]
-
-
-def _column(heading: Any, values: pd.Series, digits: int) -> Column:
-    """Headings in two levels become a group and a title."""
-    *groups, title = map(str, heading if isinstance(heading, tuple) else (heading,))
-    cells = [_cell(value) for value in values.tolist()]
-    return _Decimals(title, cells, group=", ".join(groups), format=f".{digits}f")
-
-
-def _label(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ", ".join(map(_label, value))
-    return "" if pd.isna(value) else f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def _cell(value: Any) -> str | float:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return value if isinstance(value, int | float) else math.nan if pd.isna(value) else str(value)
 
 
 def _checks_table(checks: tuple[Check, ...]) -> Table:

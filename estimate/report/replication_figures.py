@@ -1,5 +1,6 @@
 """Draws the figures that papers describe as data."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from estimate.papers.figures import Band, Bars, Figure, Line, Panel, Points, Rule, Span, series_of
+from estimate.papers.replication import PUBLISHED
 from estimate.report import palette
 from estimate.report.canvas import new_figure
 
@@ -21,6 +23,9 @@ _FEW_COLOURS = (palette.OURS, palette.PAPER, palette.GOOD, "#882255", palette.MU
 _PANEL_HEIGHTS = {1: 2.6, 2: 2.0, 3: 1.6}  # inches, by the number of columns
 _CHARACTERS_ACROSS = 110
 _FEW_PERIODS = 12
+_MANY_BARS = 40  # gaps between so many would shimmer
+_LEGEND_ROW = 0.17  # inches
+_PHONE_WIDTH, _CHARACTERS_ON_A_PHONE = 3.7, 60  # inches; characters
 
 
 def draw(figure: Figure) -> matplotlib.figure.Figure:
@@ -31,8 +36,40 @@ def draw(figure: Figure) -> matplotlib.figure.Figure:
     colours, room = _colours(figure), _CHARACTERS_ACROSS // columns
     for axes, panel in zip(grid, figure.panels, strict=True):
         _draw_panel(axes, panel, colours, room)
-    _add_legend(canvas, grid)
+    _label_axes(grid, figure, columns)
+    legend_rows = _add_legend(canvas, grid, _CHARACTERS_ACROSS)
+    canvas.set_figheight(canvas.get_figheight() + _LEGEND_ROW * max(0, legend_rows - 1))
     return canvas
+
+
+def narrowed(canvas: matplotlib.figure.Figure, figure: Figure) -> matplotlib.figure.Figure:
+    """Rearrange what `draw` made for a phone, at whose width the text would be too small."""
+    grid = canvas.axes
+    columns = 1 if grid[0].get_gridspec().ncols < 3 else 2  # type: ignore[union-attr]
+    rows, room = math.ceil(len(grid) / columns), _CHARACTERS_ON_A_PHONE // columns
+    cells = canvas.add_gridspec(rows, columns)
+    for i, (axes, panel) in enumerate(zip(grid, figure.panels, strict=True)):
+        axes.set_subplotspec(cells[divmod(i, columns)])
+        axes.set_title(textwrap.fill(panel.title, room))
+        _Axis.of(panel).label(axes, room)
+    _label_axes(grid, figure, columns)
+    canvas.legends.clear()
+    legend_rows = _add_legend(canvas, grid, _CHARACTERS_ON_A_PHONE)
+    height = max(rows * (1.25 if columns > 1 else 1.8), 2.2) + 0.2 + _LEGEND_ROW * legend_rows
+    canvas.set_size_inches(_PHONE_WIDTH, height)
+    canvas.set_layout_engine("constrained")
+    return canvas
+
+
+def _label_axes(grid: list[Axes], figure: Figure, columns: int) -> None:
+    """A label that all panels share stands only at the foot of a column, or the head of a row."""
+    panels = figure.panels
+    same_x, same_y = len({p.xlabel for p in panels}) == 1, len({p.ylabel for p in panels}) == 1
+    for i, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
+        axes.set_xlabel("" if same_x and i + columns < len(grid) else panel.xlabel)
+        ylabel = "" if same_y and i % columns else panel.ylabel
+        upright = {"rotation": 0, "ha": "right", "va": "center"} if len(ylabel) <= 2 else {}
+        axes.set_ylabel(ylabel, **upright)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -64,7 +101,8 @@ class _Axis:
             shown = self.values[:: 1 + 9 * count // room]
             axes.set_xticks(self.place(shown), [str(period) for period in shown])
         elif not any(isinstance(x, float) for x in self.values) and axes.get_xscale() == "linear":
-            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+            ticks = min(10, max(4, room // 7))
+            axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
 
 
 def _number(x: Any) -> float:
@@ -88,13 +126,15 @@ def _colours(figure: Figure) -> dict[str, str]:
                 labels.append(mark.label)
     named = [label for label in dict.fromkeys(labels) if label]
     few = len(named) <= len(_FEW_COLOURS)
+    if few and PUBLISHED in named[1:]:  # it takes the second colour, as in the tables
+        named.insert(1, named.pop(named.index(PUBLISHED)))
     colours = dict(zip(named, _FEW_COLOURS, strict=False)) if few else palette.colours(named)
     return {"": palette.OURS} | totals | colours
 
 
 def _draw_panel(axes: Axes, panel: Panel, colours: Mapping[str, str], room: int) -> None:
     axis = _Axis.of(panel)
-    axes.set(xlabel=panel.xlabel, ylabel=panel.ylabel, title=textwrap.fill(panel.title, room))
+    axes.set_title(textwrap.fill(panel.title, room))
     axes.set(xscale="log" if panel.logx else "linear", yscale="log" if panel.logy else "linear")
     if panel.zero:
         axes.axhline(0, color=palette.PRIOR, linewidth=0.5, zorder=1.5)
@@ -134,7 +174,8 @@ def _label_logarithms(side: Axis) -> None:
 def _draw_bars(axes: Axes, x: np.ndarray, bars: Bars, colours: Mapping[str, str]) -> None:
     """A series is one collection, since a patch for each bar would be slow on long samples."""
     heights = np.nan_to_num(bars.frame.to_numpy(float)).T
-    slot = 0.8 * (np.diff(np.sort(x)).min() if x.size > 1 else 1)
+    fill = 1.0 if bars.stacked and x.size > _MANY_BARS else 0.8
+    slot = fill * (np.diff(np.sort(x)).min() if x.size > 1 else 1)
     width = slot if bars.stacked else slot / len(heights)
     for i, (label, height) in enumerate(zip(map(str, bars.frame.columns), heights, strict=True)):
         beneath = heights[: i if bars.stacked else 0]
@@ -156,13 +197,16 @@ def _draw_rule(axes: Axes, axis: _Axis, rule: Rule) -> None:
         axes.axhline(rule.y, **style)
 
 
-def _add_legend(canvas: matplotlib.figure.Figure, grid: list[Axes]) -> None:
-    """One entry a label, which overlays the marks that share it, such as a line and its band."""
+def _add_legend(canvas: matplotlib.figure.Figure, grid: list[Axes], room: int) -> int:
+    """One entry a label, overlaying the marks that share it. Returns the number of rows."""
     entries: dict[str, dict[type, Any]] = {}
     for axes in grid:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, {}).setdefault(type(handle), handle)
-    if entries:
-        handles = [tuple(kinds.values()) for kinds in entries.values()]
-        columns = max(1, _CHARACTERS_ACROSS // (max(map(len, entries)) + 9))
-        canvas.legend(handles, list(entries), loc="outside lower center", ncols=columns)
+    if not entries:
+        return 0
+    handles = [tuple(kinds.values()) for kinds in entries.values()]
+    in_one_row = sum(len(label) + 9 for label in entries) <= room
+    columns = len(entries) if in_one_row else max(1, room // (max(map(len, entries)) + 7))
+    canvas.legend(handles, list(entries), loc="outside lower center", ncols=columns)
+    return math.ceil(len(entries) / columns)

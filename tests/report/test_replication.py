@@ -9,7 +9,9 @@ from estimate.papers.figures import Band, Bars, Figure, Line, Panel, Points, Rul
 from estimate.papers.replication import Check, Replication, Request, Section, Table, compare
 from estimate.report.canvas import paper_style
 from estimate.report.replication import write_replication
-from estimate.report.replication_figures import draw
+from estimate.report.replication_figures import draw, narrowed
+from estimate.report.replication_tables import lay_out
+from estimate.report.replication_text import typeset
 
 QUARTERS = pd.period_range("2005Q1", periods=24, freq="Q")
 PARTS = pd.DataFrame({"a": 1.0, "b": -2.0, "c": np.linspace(-3, 3, 24)}, QUARTERS)
@@ -60,7 +62,8 @@ def test_bad_news_and_settings_come_before_the_results(page):
 def test_text_stays_text_and_small_numbers_keep_their_digits(page):
     html = page.read_text(encoding="utf-8")
     assert "<b>" not in html
-    assert all(f">{cell}</td>" in html for cell in ("0.333", "−0.667", "0.00012", "2007", "yes"))
+    assert all(f">{cell}</td>" in html for cell in ("0.333", "0.00012", "2007", "yes"))
+    assert "<small>−0.667</small>" in html
 
 
 def test_files_hold_full_precision(page):
@@ -88,3 +91,55 @@ def test_a_folder_that_cannot_be_written_is_a_clear_error(tmp_path):
     (tmp_path / "tables").touch()
     with pytest.raises(RunError, match="Cannot write"):
         write_replication(EXAMPLE, Request(tmp_path))
+
+
+def test_a_phone_gets_the_same_panels_in_fewer_columns():
+    figure = Figure("f", "F", PANELS[1:] * 2)
+    with paper_style():
+        canvas = narrowed(draw(figure), figure)
+    assert [axes.get_subplotspec().colspan.start for axes in canvas.axes] == [0, 1] * 3
+    assert len(canvas.legends) == 1
+
+
+def texts(row):
+    return [f"{cell.text} {cell.gap} {cell.note}".split() for cell in row]
+
+
+def two_way(columns, **options):
+    printed = pd.DataFrame(2.0, ["y", "c"], list(columns))
+    return lay_out(
+        compare("t", "T", printed, {"A": printed + 1, "B": printed}, digits=1, **options)
+    )
+
+
+def test_a_two_way_comparison_gets_its_rows_and_columns_back():
+    sheet = two_way("pq", reasons={("y", "q"): "One cell", "c": "A row"})
+    [[y, c]] = sheet.blocks
+    assert texts(y)[:5] == [["y"], ["2.0"], ["3.0", "+1.0"], ["2.0", "0.0"], ["2.0", "a"]]
+    assert texts(c)[:2] == [["c", "b"], ["2.0"]]
+    assert ["wide" in cell.kind for cell in y[1:4]] == [False, True, False]
+    assert sheet.notes == {"a": "One cell", "b": "A row"}
+    assert len(sheet.table.rows) == 4
+
+
+def test_a_wide_comparison_stacks_ours_beneath_the_published_values():
+    published, a, _ = two_way("pqrs").blocks[0]
+    assert texts(published) == [["y"], ["Published"], *[["2.0"]] * 4]
+    assert texts(a) == [["A"], *[["3.0", "+1.0"]] * 4]
+
+
+def test_counts_lose_their_decimals_and_small_numbers_gain_some():
+    printed, ours = {"peak": 15, "tiny": 0.0002}, {"peak": 19, "tiny": 0.00031}
+    sheet = lay_out(compare("t", "T", printed, ours, reasons=dict.fromkeys(ours, "Why"), digits=2))
+    [[peak, tiny]] = sheet.blocks
+    assert texts(peak) == [["peak"], ["15"], ["19"], ["+4"], ["Why"]]
+    assert texts(tiny) == [["tiny"], ["0.00020"], ["0.00031"], ["+0.00011"]]
+    assert peak[-1].rows == 2
+
+
+def test_sentences_get_code_minus_signs_and_links_and_stay_text():
+    html = typeset("<i> -0.5 in 1993-2012, `-D <A>=-1` (Table 7, Table 9)", ["table-7-output"])
+    assert html == (
+        "&lt;i&gt; −0.5 in 1993-2012, <code>-D &lt;A&gt;=-1</code> "
+        '(<a class="reference" href="#table-7-output">Table 7</a>, Table 9)'
+    )
