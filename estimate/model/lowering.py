@@ -11,10 +11,11 @@ from estimate.kernels.steady import Program
 from estimate.model.assembler import Assembler
 from estimate.model.auxiliary import Canonical
 from estimate.model.definition import Definition, Equation
-from estimate.model.expressions import Expression, date_of, dated, symbols_in
+from estimate.model.expressions import Expression, date_of, dated, step, symbols_in
 from estimate.model.graph import matching, triangular_blocks
 
 CLOSED_FORM_TOLERANCE = 1e-5  # Dynare's, so that the same files pass
+ROUNDING = 4e-15  # of a residual, relative to its terms
 
 LAG, CURRENT, LEAD, SHOCK = range(4)
 
@@ -69,6 +70,19 @@ def _static_residual(equation: Equation) -> Expression:
     return residual.xreplace({s: dated(date_of(s)[0]) for s in residual.free_symbols})
 
 
+def _without_rounding(static: Expression, equation: Equation) -> Expression:
+    """Zero where the terms cancel but for rounding.
+
+    Under a unit root, as where beta (1 + r) is one, a variable's dates cancel from its equation.
+    Newton's method would follow what rounding leaves, away from the level that initval chose.
+    """
+    names = [date_of(symbol)[0] for symbol in equation.residual.free_symbols]
+    if not static.is_Add or len(set(names)) == len(names):
+        return static
+    cancellation = se.Add(*((term / static) ** 2 for term in static.args))
+    return static * (1 - step(cancellation - ROUNDING**-2))  # an overflow to nan keeps it
+
+
 def _static_blocks(form: Canonical, static: list[Expression]) -> list[tuple[list[int], list[int]]]:
     column = {name: j for j, name in enumerate(form.variables)}
 
@@ -94,7 +108,12 @@ def _lower_static(
     residuals = np.zeros(len(static), np.intp)
     for rows, columns in _static_blocks(form, static):
         start = len(assembler.code)
-        residuals[rows] = [assembler.lower(static[row]) for row in rows]
+        residuals[rows] = [
+            assembler.lower(
+                static[row] if closed_form else _without_rounding(static[row], form.equations[row])
+            )
+            for row in rows
+        ]
         blocks.append([start, len(assembler.code), len(unknowns), len(slopes)])
         position = {form.variables[column]: j for j, column in enumerate(columns)}
         registers = [assembler.named[name] for name in position]

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
-from statistics import NormalDist
+from statistics import NormalDist, fmean
 
 from estimate.modfile.statements import Clause
 from estimate.modfile.syntax import Node
@@ -99,6 +99,14 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
     "lognpdf": lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).pdf(math.log(x)) / x,
 }
 
+_REDUCTIONS: dict[str, Callable[..., float]] = {
+    "mean": fmean,
+    "sum": sum,
+    "prod": math.prod,
+    "min": min,
+    "max": max,
+}
+
 CONSTANTS = {
     "pi": math.pi,
     "eps": 2.0**-52,
@@ -146,6 +154,8 @@ def evaluate(
             held = look_up(first)
             matrix = held if isinstance(held, Matrix) else Matrix([[known(held)]], where)
             return matrix.element(list(map(value, rest)), where)
+        if node.data == "reduction" and first in _REDUCTIONS and not shadowed(first):
+            return apply(lambda *cells: _REDUCTIONS[first](cells), list(map(value, rest)), where)
         if node.data != "call" or first.lower() not in FUNCTIONS:
             raise Unknown(f"'{first}(...)' at {where} is MATLAB code, which is never run")
         try:

@@ -14,7 +14,11 @@ from estimate.modfile.symbols import Kind, Symbols
 from estimate.modfile.text import find_file, read_text
 
 DATA_EXTENSIONS = (".m", ".mat", ".csv", ".xls", ".xlsx")
-LOAD = re.compile(r"""load(?:\s+|\s*\(\s*(?=['"]))(?:'([^']+)'|"([^"]+)"|([^\s()'"=]+))\s*\)?""")
+LOAD = re.compile(
+    r"""(?:(?P<target>[A-Za-z]\w*)\s*=\s*)?
+    load(?:\s+|\s*\(\s*(?=['"]))(?P<file>'[^']+'|"[^"]+"|[^\s()'"=]+)\s*\)?""",
+    re.VERBOSE | re.ASCII,
+)
 
 
 def refuse_steady_state_file(path: Path) -> None:
@@ -42,12 +46,17 @@ def data_file(folder: Path | None, name: str, where: str) -> Path:
     return (found[0] if found else find_file(folder, name) or folder / name).absolute()
 
 
-def loaded_variables(folder: Path | None, name: str, where: str) -> str:
-    """`load name`, as one MATLAB line of assignments. What is no small matrix becomes unknown."""
-    if Path(name).suffix.lower() in ("", ".mat"):
-        contents = _mat_file(folder, name, where)
+def loaded_variables(folder: Path | None, load: re.Match[str], where: str) -> str:
+    """A `load`, as one MATLAB line of assignments. What is no small matrix becomes unknown."""
+    name, target = load["file"].strip("'\""), load["target"]
+    contents: dict[str, Any]
+    if Path(name).suffix.lower() not in ("", ".mat"):
+        contents = {target or re.sub(r"\W", "_", Path(name).stem): _table(folder, name, where)}
+    elif target:
+        fields = _mat_file(folder, name, where).items()
+        contents = {target: None} | {f"{target}.{key}": value for key, value in fields}
     else:
-        contents = {re.sub(r"\W", "_", Path(name).stem): _table(folder, name, where)}
+        contents = _mat_file(folder, name, where)
     if state := {"M_", "oo_", "options_", "estim_params_"} & set(contents):
         raise ModelError(
             f"{where}: {name} holds Dynare's own {min(state)}, so loading it could change the "

@@ -88,7 +88,29 @@ class EstimatedParameters:
                 "so the posterior mode is the maximum likelihood estimate."
             )
         flat = {e.name: replace(e, family="uniform", p3=e.lower, p4=e.upper) for e in bare}
-        return tuple((self.entries | flat).values())
+        return tuple(map(self._as_in_dynare, (self.entries | flat).values()))
+
+    def _as_in_dynare(self, entry: Estimated) -> Estimated:
+        """Dynare 5.3 shifts two families only by halves. A file's posterior is the one it gave."""
+        subject, shift, mean = f"{entry.where}: the prior of '{entry.name}'", entry.p3, entry.mean
+        unused = [entry.p4, *([shift] if entry.family == "normal" else [])]
+        if entry.family not in ("beta", "uniform") and any(x is not None for x in unused):
+            self.notices.append(
+                f"{subject} is cut at its third or fourth parameter, which Dynare 5.3 ignores."
+            )
+        if not shift or mean is None or entry.family not in ("inv_gamma", "inv_gamma2", "weibull"):
+            return entry
+        if entry.family == "weibull":
+            lower = shift if entry.lower is None else max(shift, entry.lower)
+            entry = replace(entry, mean=mean - shift, p3=None, lower=lower)
+            effect = f"has the mean {mean - shift:g} and is then cut at {shift:g}"
+        else:
+            entry = replace(entry, mean=mean + shift)
+            effect = f"is shifted by {shift:g}, so its mean is {mean + shift:g}"
+        self.notices.append(
+            f"{subject} {effect}, as in Dynare 5.3. In a priors file, the mean stays {mean:g}."
+        )
+        return replace(entry, start=mean if entry.start is None else entry.start)
 
     def _line(self, clause: Clause) -> tuple[str, list[Node]]:
         symbols = self._workspace.symbols

@@ -8,3 +8,4 @@ FORMULA_DEPTH = 100  # likewise in a formula, with its model-local variables wri
 FORMULA_SIZE = 5_000_000  # operations in such a formula
 LEAD = 1000  # periods ahead or back
 MATRIX_SIZE = 5000  # a larger matrix in a file that `load` names is left unread
+FOLDERS = 500  # that addpath may name, in which the user's own functions are looked for

@@ -5,8 +5,11 @@ which is an error only if the model depends on it. Printing and plotting are pas
 could reach the model by another way is refused.
 """
 
+import os
 import re
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 from pathlib import Path
 
 from estimate.errors import ModelError, suggestion
@@ -15,7 +18,6 @@ from estimate.modfile.arithmetic import Unknown, Value
 from estimate.modfile.options import ESTIMATION_READ, ESTIMATION_REFUSED
 from estimate.modfile.statements import Clause
 from estimate.modfile.symbols import Kind
-from estimate.modfile.text import find_file
 from estimate.modfile.workspace import Workspace, not_run
 
 HARMLESS = keywords.words("""
@@ -35,7 +37,8 @@ _EQUALS = re.compile(r"(?<![=<>~!])=(?!=)")
 _SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*(['"])(\w+)\1\s*,(.*)\)""", re.DOTALL)
 _MUTATORS = ("eval", "evalc", "evalin", "feval", "assignin", "run", "source", "set_param_value")
 _MODEL_STATE = re.compile(r"(M_|estim_params_|bayestopt_|oo_(?=\s*$|\.(exo_)?steady_state))\b")
-_DECISIVE_OPTIONS = {*ESTIMATION_READ, *ESTIMATION_REFUSED, "steadystate", "varobs"} - {"order"}
+_UNLISTED_OPTIONS = ("steadystate", "varobs", "Harvey_scale_factor", "trend_coeffs")
+_DECISIVE_OPTIONS = {*ESTIMATION_READ, *ESTIMATION_REFUSED, *_UNLISTED_OPTIONS} - {"order"}
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function")
 _BRANCHES = ("elseif", "else", "case", "otherwise", "catch")
 _CLOSERS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
@@ -55,7 +58,9 @@ class Matlab:
     def __init__(self, workspace: Workspace, folder: Path | None) -> None:
         self.passed_over: list[str] = []  # places
         self.returned = False
-        self._workspace, self._folder = workspace, folder
+        self._workspace = workspace
+        self._path = [] if folder is None else [folder]  # where MATLAB would find functions
+        self._listing = cache(_file_names)
         self._regions: list[_Region] = []
 
     @property
@@ -156,7 +161,9 @@ class Matlab:
         if not (word in HARMLESS and re.match(r"\w+\s+[\w-]", code)):  # as in `save results`
             self._check_calls(code, clause)
         workspace = self._workspace
-        if word in ("return", "exit", "quit") and not self.doubt:
+        if word == "addpath":
+            self._add_path(clause)
+        elif word in ("return", "exit", "quit") and not self.doubt:
             self.returned = True
         elif word == "error" and not self.doubt:
             raise ModelError(f"{clause.where}: the file stops here, with {clause.text[:200]}")
@@ -175,6 +182,19 @@ class Matlab:
             self._assign(f"{word}()", clause)
         self.passed_over.append(clause.where)
 
+    def _add_path(self, clause: Clause) -> None:
+        """Each quoted text or bare word may be a folder. genpath adds those below it."""
+        names = re.findall(r"""'([^']*)'|"([^"]*)"|([^\s'"(),\[\]]+)""", clause.text)[1:]
+        count = limits.FOLDERS + 1 if "genpath" in clause.text else 1
+        for home in self._path[:1]:
+            for name in map("".join, names):
+                place = "." if name == "pwd" else name.replace("\\", "/")
+                for top in (home / place, home / place.lstrip("/")):  # as in [pwd '/tools']
+                    self._path += [Path(found) for found, _, _ in islice(os.walk(top), count)]
+        self._path = list(dict.fromkeys(self._path))
+        if len(self._path) > limits.FOLDERS:
+            raise _refusal(clause.where, f"this line adds more than {limits.FOLDERS} folders")
+
     def _check_calls(self, code: str, clause: Clause) -> None:
         """Refuse a function that can set variables or parameters: the user's own may do so."""
         workspace = self._workspace
@@ -183,8 +203,13 @@ class Matlab:
                 continue
             if name in _MUTATORS:
                 raise _refusal(clause.where, f"this line calls {name}")
-            if self._folder and (path := find_file(self._folder, f"{name}.m")):
-                raise _refusal(clause.where, f"{path.name} is an external MATLAB function")
+            if any(f"{name.lower()}.m" in self._listing(folder) for folder in self._path):
+                raise _refusal(clause.where, f"{name}.m is an external MATLAB function")
+
+
+def _file_names(folder: Path) -> set[str]:
+    """In lower case, as Windows would match them."""
+    return {name.lower() for _, _, files in islice(os.walk(folder), 1) for name in files}
 
 
 def _outermost(code: str) -> str:

@@ -115,10 +115,14 @@ class Script:
     def _matlab(self, statement: Statement) -> None:
         load = companions.LOAD.fullmatch(statement.head.text)
         if load and not self.matlab.skipping:
-            name = load[1] or load[2] or load[3]
-            text = companions.loaded_variables(self.folder, name, statement.where)
-            self.inline(statement.span, text, statement.where)
-            return
+            try:
+                text = companions.loaded_variables(self.folder, load, statement.where)
+            except ModelError:
+                if not load["target"]:  # it could have set any variable
+                    raise
+            else:
+                self.inline(statement.span, text, statement.where)
+                return
         self.matlab.read(statement.head)
         if statement.head.text in ("steady", "check", "resid") and not self.matlab.skipping:
             self._reach_steady_state(statement.where)

@@ -31,6 +31,7 @@ _MATLAB_PIECE = re.compile(
     |/\*|(?<![\w)\]}}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|\w+|.""",
     re.DOTALL | re.VERBOSE,
 )
+_SPACED_CELL = re.compile(r"[\w)]\s+([+-]\S|\()")  # MATLAB reads [a -b, c] as three cells
 _END_OF_VERBATIM = re.compile(r"\bend\s*;", re.IGNORECASE)
 
 
@@ -78,6 +79,8 @@ class Clause:
                 if node.data == "power" and len(node.children) > 3 and not matlab:
                     where = self.at(node.children[3])
                     raise ModelError(f"{where}: a^b^c is ambiguous. Write (a^b)^c or a^(b^c).")
+                if node.data == "reduction" and (not matlab or _SPACED_CELL.search(self.text)):
+                    raise ModelError(f"{self.at(node.children[0])}: syntax error: unexpected '['.")
             level = [part for node in level for part in node.children if isinstance(part, Tree)]
             if not level:
                 return tree

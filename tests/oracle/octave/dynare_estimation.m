@@ -3,6 +3,7 @@ function varargout = dynare_estimation(var_list)
 global M_ options_ oo_ estim_params_ bayestopt_
 options_.nograph = true;
 options_.order = 1;
+options_.riccati_tol = 0;  % by default Dynare freezes the gain, which costs it the sixth decimal
 try
     [data, info, start, ~, M_, options_, oo_, estim_params_, bayestopt_, bounds] = ...
         dynare_estimation_init(var_list, M_.dname, [], M_, options_, oo_, estim_params_, bayestopt_);

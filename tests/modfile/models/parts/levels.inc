@@ -1,0 +1,11 @@
+var output rate;
+varexo e u;
+parameters rho mean_output;
+model;
+output = mean_output^(1 - rho)*output(-1)^rho*exp(e);
+rate = 0.45*output(+1)*exp(u);
+end;
+steady_state_model; output = mean_output; rate = 0.45*output; end;
+shocks; var e = 0.01; var u = 0.02; end;
+varobs output rate;
+estimated_params; rho, 0.6, beta_pdf, 0.5, 0.2; mean_output, 9.5, normal_pdf, 10, 1; end;

@@ -1,0 +1,12 @@
+var level inflation;
+varexo e u;
+parameters rho drift;
+model;
+level = rho*level(-1) + e;
+inflation = 0.1*level + u;
+end;
+shocks; var e = 1; var u = 0.2; end;
+varobs level inflation;
+observation_trends; level (drift); end;
+estimated_params; rho, 0.6, beta_pdf, 0.5, 0.2; drift, 0.12, normal_pdf, 0.1, 0.1; end;
+estimation(datafile='sample.csv', prefilter=1, first_obs=4, mode_compute=0);

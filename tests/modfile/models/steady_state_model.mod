@@ -1,0 +1,23 @@
+// The block sets parameters, uses scratch names, and leaves one variable out.
+var c k l a;
+varexo e;
+parameters alpha beta delta psi size;
+alpha = 0.33; beta = 0.99; psi = 100;
+model;
+1/c = beta/c(+1)*(alpha*exp(a(+1))*(l(+1)/k)^(1 - alpha) + 1 - delta);
+psi*c/(1 - l) = (1 - alpha)*exp(a)*(k(-1)/l)^alpha;
+k = exp(a)*k(-1)^alpha*l^(1 - alpha) + (1 - delta)*k(-1) - c;
+a = 0.9*a(-1) + e;
+end;
+steady_state_model;
+delta = 0.1/4;
+l = 1/3;
+ratio = (alpha/(1/beta - 1 + delta))^(1/(1 - alpha));
+k = ratio*l;
+c = k^alpha*l^(1 - alpha) - delta*k;
+psi = (1 - alpha)*ratio^alpha*(1 - l)/c;
+end;
+steady;
+size = psi/100;
+shocks; var e; stderr size; end;
+stoch_simul(order=1);
