@@ -17,9 +17,7 @@ from estimate.kernels.tape import Extra, run_extra
 from estimate.kernels.verdict import Verdict
 
 WIDE_START = 10.0  # the variance of every state and observable under lik_init=2
-# Nearer to singular than this, a covariance is left to the robust path.
-SMALLEST_CORRELATION_PIVOT = 1e-9
-SMALLEST_FORECAST_PIVOT = 1e-5
+SMALLEST_CORRELATION_PIVOT = 1e-9  # what is nearer to singular is left to the robust path
 
 
 class Stage(IntEnum):
@@ -265,6 +263,4 @@ def _filter(
             done, total, cov = len(seen), head, moved
     if done == data.rows:
         return total
-    return total + ordinary_filter(
-        loading, noise, mean, cov, data, done, presample, SMALLEST_FORECAST_PIVOT, scratch
-    )
+    return total + ordinary_filter(loading, noise, mean, cov, data, done, presample, scratch)

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from estimate.kernels.compiler import kernel, step
+from estimate.kernels.compiler import step
 from estimate.kernels.dense import (
     add_product,
     add_row,
@@ -25,41 +25,17 @@ from estimate.kernels.dense import (
     transpose,
     window,
 )
-from estimate.kernels.lanes import WIDTH, Matrix, load, spread, store, view
+from estimate.kernels.lanes import WIDTH, Matrix, load, spread, store
 
 LOG_TWO_PI = math.log(2 * math.pi)
-SINGULAR = 1e-12  # of an observable's forecast variance, left after the others are known
-# The Chandrasekhar form never corrects a rounding error. It gives up where errors would grow:
-TRUSTED = 1e-4  # a forecast variance below this share of the unconditional one
-MISFIT = 10.0  # or a mean squared surprise above this; it is one where the model fits
+# Rounding errors grow as pivots shrink and as surprises, whose mean square is one where the model
+# fits, grow. So each form gives up in time. The Chandrasekhar form, which never corrects an error:
+TRUSTED = 1e-4  # at a forecast variance below this share of the unconditional one,
+MISFIT = 10.0  # or a mean squared surprise above this.
+# The ordinary form, which leaves the rest to `estimate.kernels.square_root`:
+SMALLEST_PIVOT = 1e-5  # of an observable's forecast variance, left after the others are known,
+GROSS_MISFIT = 1e4
 SETTLED = 1e-22  # a change in G, against the smallest forecast variance, that cannot matter
-
-
-@kernel
-def filter_arrays(
-    loading: np.ndarray,
-    noise: np.ndarray,
-    mean: np.ndarray,
-    cov: np.ndarray,
-    data: np.ndarray,
-    observables: int,
-    first: int,
-    presample: int,
-    scratch: np.ndarray,
-) -> float:
-    """`ordinary_filter` for arrays from `aligned_zeros`. `loading` is M'."""
-    k, size = len(loading), len(cov)
-    return ordinary_filter(
-        window(view(loading), 0, 0, k, size),
-        window(view(noise), 0, 0, size, size),
-        window(view(mean), 0, 0, 1, size),
-        window(view(cov), 0, 0, size, size),
-        window(view(data), 0, 0, len(data), observables),
-        first,
-        presample,
-        SINGULAR,
-        view(scratch),
-    )
 
 
 @step
@@ -71,10 +47,9 @@ def ordinary_filter(
     data: Matrix,
     first: int,
     presample: int,
-    singular: float,
     scratch: Matrix,
 ) -> float:
-    """The log density of data[first:], or nan if a pivot is below `singular` of its variance.
+    """The log density of data[first:], or nan where it cannot be trusted.
 
     `loading` is M'. `mean` and `cov` are those of w(first), and are used up.
     """
@@ -93,7 +68,7 @@ def ordinary_filter(
         for j in range(n):
             precision = 0.0
             if not np.isnan(data[t, j]):
-                if not cov[j, j] > singular * variances[0, j]:
+                if not cov[j, j] > SMALLEST_PIVOT * variances[0, j]:
                     return np.nan
                 error, precision = data[t, j] - mean[0, j], 1.0 / cov[j, j]
                 if t >= presample:
@@ -110,7 +85,7 @@ def ordinary_filter(
         multiply(product, window(cov, n, n, k, k), loading)
         copy(cov, noise)
         add_product(cov, m, product)
-    return -0.5 * total
+    return -0.5 * total if total < GROSS_MISFIT * n * data.rows else np.nan
 
 
 @step

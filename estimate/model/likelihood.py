@@ -55,7 +55,7 @@ class Likelihood:
         self._offset_formulas = Formulas(self._offsets(np.arange(len(order))))
 
     def robust(self, values: np.ndarray) -> tuple[float, Verdict]:
-        """The log-likelihood by QZ and the ordinary filter."""
+        """The log-likelihood by QZ and the square-root filter."""
         verdict, space = self.state_space(values)
         if space is None:
             return -np.inf, verdict

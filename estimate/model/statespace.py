@@ -6,7 +6,9 @@ import numpy as np
 from scipy import linalg
 
 from estimate.kernels.dense import aligned_copy, aligned_zeros, padded
-from estimate.kernels.kalman import LOG_TWO_PI, SINGULAR, filter_arrays
+from estimate.kernels.kalman import LOG_TWO_PI
+from estimate.kernels.square_root import SINGULAR, square_root_filter
+from estimate.model.covariance import lower_factor
 from estimate.model.solution import LawOfMotion, Solution
 
 UNIT_ROOT = 1 - 1e-6  # a root at least this large is not stationary
@@ -32,24 +34,24 @@ class StateSpace:
     presample: int  # the first periods, which are conditioned on and not counted
 
     def log_likelihood(self) -> float:
-        """By the ordinary filter on all the states; nan if a forecast covariance is singular."""
+        """By the square-root filter on all the states; nan where a forecast has no variance."""
         law, n = self.solution.law, len(self.observed)
         rows = np.concatenate([self.observed, law.states])
-        errors = linalg.block_diag(self.error_cov, np.zeros((len(law.states),) * 2))
-        loading = law.transition[rows]
-        noise = law.impact[rows] @ law.shock_cov @ law.impact[rows].T + errors
-        cov = self.initial_cov[np.ix_(rows, rows)] + errors
-        head, first, mean, cov = self._diffuse_periods(loading, noise, cov, self.diffuse[rows])
-        return head + filter_arrays(
+        errors = np.eye(len(rows), n) @ lower_factor(self.error_cov)
+        noise = np.hstack([law.impact[rows] @ lower_factor(law.shock_cov), errors])
+        loading, cov = law.transition[rows], self.initial_cov[np.ix_(rows, rows)]
+        head, first, mean, cov = self._diffuse_periods(
+            loading, noise @ noise.T, cov + errors @ errors.T, self.diffuse[rows]
+        )
+        return head + square_root_filter(
             aligned_copy(loading.T),
-            aligned_copy(noise),
+            aligned_copy(noise.T[noise.any(axis=0)]),
             aligned_copy(mean[None]),
-            aligned_copy(cov),
-            aligned_copy(self.deviations),
+            aligned_copy(_root(cov)),
+            aligned_copy(self.deviations[first:]),
             n,
-            first,
-            self.presample,
-            aligned_zeros(1, 3 * (padded(len(rows)) + 8) ** 2),
+            self.presample - first,
+            aligned_zeros(1, 2 * (len(rows) + noise.shape[1] + 8) * padded(len(rows))),
         )
 
     def _diffuse_periods(
@@ -81,6 +83,14 @@ class StateSpace:
             mean, flat = loading @ mean[n:], loading @ flat[n:]
             cov = loading @ cov[n:, n:] @ loading.T + noise
         return -0.5 * total, len(self.deviations), mean, cov
+
+
+def _root(cov: np.ndarray) -> np.ndarray:
+    """S with S'S = cov, which may be singular and in any units."""
+    sd = np.sqrt(abs(cov.diagonal()))
+    scale = np.where(sd > 0, sd, 1.0)
+    triangle, order, rank, _ = linalg.lapack.dpstrf(cov / np.outer(scale, scale))
+    return np.triu(triangle)[:rank, np.argsort(order)] * sd
 
 
 def _ever_seen(loading: np.ndarray, flat: np.ndarray) -> bool:

@@ -45,3 +45,19 @@ def brute_force(transition, noise, observed, errors, data):
     cov += np.kron(np.eye(len(data)), errors)
     seen = ~np.isnan(data.ravel())
     return stats.multivariate_normal(cov=cov[np.ix_(seen, seen)]).logpdf(data.ravel()[seen])
+
+
+def one_by_one(space, precision):
+    """The ordinary filter on a complete sample, an observable at a time, in any precision."""
+    law, n = space.solution.law, len(space.observed)
+    rows = np.concatenate([space.observed, law.states])
+    loading, impact = law.transition[rows].astype(precision), law.impact[rows].astype(precision)
+    mean, cov, total = np.zeros(len(rows), precision), space.initial_cov[np.ix_(rows, rows)], 0
+    for row in space.deviations:
+        for j in range(n):
+            error, gain = row[j] - mean[j], cov[j].astype(precision) / cov[j, j]
+            total += np.log(2 * np.pi * cov[j, j]) + error**2 / cov[j, j]
+            mean, cov = mean + gain * error, cov - np.outer(gain, cov[j])
+        mean = loading @ mean[n:]
+        cov = loading @ cov[n:, n:] @ loading.T + impact @ law.shock_cov @ impact.T
+    return -total / 2

@@ -88,7 +88,7 @@ def test_an_autoregression_has_its_closed_form_up_to_the_unit_root(rho):
 
 def test_a_random_walk_needs_the_diffuse_start_and_then_has_its_closed_form():
     model, data = linear("x = rho*x(-1) + e;", extra=RHO), pd.DataFrame({"x": PATH})
-    with pytest.raises(estimate.EstimateError, match="unit root.*diffuse_filter"):
+    with pytest.raises(estimate.EstimateError, match=r"unit root.*diffuse_filter"):
         estimate.Posterior(model, data).require([1.0])
     expected = stats.norm.logpdf([0, *np.diff(PATH)]).sum()
     assert estimate.Posterior(model, data, lik_init=3).log_likelihood([1]) == pytest.approx(

@@ -32,6 +32,13 @@ def prior_draws(posterior, count):
     return posterior.priors.draw(np.random.default_rng(0), count)
 
 
+def fitting_draws(posterior, count):
+    """About the published estimates. The prior's draws mostly fit too badly for Chandrasekhar."""
+    target = posterior.unconstrained
+    noise = np.random.default_rng(0).normal(0, 0.04, (count, len(target.start)))
+    return target.to_parameters(target.start + noise * np.maximum(abs(target.start), 0.5))
+
+
 def about_an_edge(posterior, name, beyond):
     """Points from 1e-1 to 1e-12 away, on both sides of where a parameter loses the solution."""
     inside, outside = posterior.start.copy(), posterior.vector({name: beyond})

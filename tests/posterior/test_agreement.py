@@ -1,9 +1,11 @@
 from functools import cache
 
+import numpy as np
 import pytest
 
 import estimate
-from tests.posterior.agreement import about_an_edge, compare, prior_draws
+from tests.model.plain import one_by_one
+from tests.posterior.agreement import about_an_edge, compare, fitting_draws, prior_draws
 
 
 @cache
@@ -17,7 +19,24 @@ def test_the_fast_path_is_the_robust_one_on_draws_from_the_prior(name, count):
     found = compare(shipped(name), prior_draws(shipped(name), count))
     assert found.other_verdicts == 0
     assert found.worst_error < 1e-8
-    assert found.fast > 0.8 * found.solved > 0.2 * count
+    assert found.fast > 0.2 * count
+
+
+@pytest.mark.parametrize("name", ["casares", "bielecki", "smets-wouters"])
+def test_and_where_the_model_fits_the_data(name):
+    found = compare(shipped(name), fitting_draws(shipped(name), 30))
+    assert found.other_verdicts == 0
+    assert found.worst_error < 1e-8
+    assert found.fast == found.solved > 20
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="no extended precision here")
+def test_the_robust_path_keeps_its_digits_where_the_ordinary_filter_does_not():
+    posterior = shipped("smets-wouters")
+    space = posterior.state_space(prior_draws(posterior, 400)[361])
+    exact = float(one_by_one(space, np.longdouble))
+    assert abs(one_by_one(space, float) / exact - 1) > 1e-10
+    assert space.log_likelihood() == pytest.approx(exact, rel=1e-10)
 
 
 @pytest.mark.parametrize(
