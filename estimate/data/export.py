@@ -58,6 +58,8 @@ def write_plot(dataset: Dataset, path: Path) -> None:
 
 
 def _draw(axes: "Axes", column: pd.Series, *, shade: bool) -> None:
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
     dated = isinstance(column.index, pd.PeriodIndex)
     times = column.index.to_timestamp() if dated else column.index
     alone = column.shift().isna() & column.shift(-1).isna()  # a line would not show these
@@ -66,7 +68,11 @@ def _draw(axes: "Axes", column: pd.Series, *, shade: bool) -> None:
     axes.margins(x=0.01)
     axes.set_xlim(axes.get_xlim())
     axes.spines[["top", "right"]].set_visible(False)
-    if shade and dated:
+    if not dated:
+        return
+    axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=10))
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
+    if shade:
         turns = recessions("Q" if frequency_of(column.index) == "Q" else "M")
         for peak, trough in turns.itertuples(index=False):
             axes.axvspan(peak.start_time, trough.start_time, color="0.88", linewidth=0, zorder=0)

@@ -18,18 +18,18 @@ _MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
 }
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+            content = file.read(limit + 1)
     except FileNotFoundError:
         raise DataError(f"{path}: there is no such file.") from None
     except OSError as error:
         cause = "it is a folder" if path.is_dir() else error.strerror
         raise DataError(f"{path} cannot be read: {cause}.") from None
-    if len(content) > LARGEST_FILE:
+    if len(content) > limit:
         raise DataError(
-            f"{path} is larger than the limit of {LARGEST_FILE // MEGABYTE} MB. "
+            f"{path} is larger than the limit of {limit // MEGABYTE} MB. "
             "Save only the series that you need."
         )
     if not content.strip():

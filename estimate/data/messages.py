@@ -1,5 +1,6 @@
 """Pieces of error messages."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,6 +14,18 @@ def context(where: str) -> Iterator[None]:
         yield
     except DataError as error:
         raise DataError(f"{where}: {error}") from None
+
+
+@contextmanager
+def damage(fault: str, advice: str) -> Iterator[None]:
+    """Around a library's reader, which warns of trifles and raises all kinds at a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except DataError:
+        raise
+    except Exception as error:
+        raise DataError(f"{fault} ({quoted(error)}). {advice}") from None
 
 
 def quoted(value: object, longest: int = 60) -> str:

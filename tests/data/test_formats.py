@@ -131,6 +131,25 @@ def test_octaves_text_format(write):
         "# name: R\n# type: matrix\n# rows: 1\n# columns: 3\n -1.25 2 0.03\n"
     )
     assert load_dataset(write(text, "d.mat"), NAMES).frame.equals(UNDATED)
+    field = "# name: R\n# type: matrix\n# rows: 1\n# columns: 3\n 9 9 9\n"
+    struct = f"# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 1\n{field}"
+    time = "# name: time\n# type: double_range\n# base, limit, increment\n1993.75 1994.25 0.25\n"
+    assert load_dataset(write(text + struct + time, "d.mat"), NAMES).frame.equals(FRAME)
+    with pytest.raises(DataError, match="not a readable MATLAB file"):
+        load_dataset(write(text.removesuffix(" 0.03\n"), "d.mat"), NAMES)
+
+
+def test_dseries_saved_by_octave(write):
+    def string(name, text):
+        return f"# name: {name}\n# type: sq_string\n# elements: 1\n# length: {len(text)}\n{text}\n"
+
+    blocks = [
+        string("INIT__", "1993Q4"),
+        "# name: NAMES__\n# type: cell\n# rows: 2\n# columns: 1\n",
+        *(string("<cell-element>", name) for name in NAMES),
+        "# name: DATA__\n# type: matrix\n# rows: 3\n# columns: 2\n .5 -1.25\n NaN 2\n 1234.5 .03\n",
+    ]
+    assert load_dataset(write("".join(blocks), "d.mat")).frame.equals(FRAME)
 
 
 @pytest.mark.parametrize(

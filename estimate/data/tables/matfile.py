@@ -1,7 +1,6 @@
 """MATLAB's and Octave's variables, as Dynare reads them: a vector for each observable."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from io import BytesIO
 from typing import Any
@@ -11,8 +10,9 @@ import pandas as pd
 
 from estimate.data.dates import PLAIN, readings
 from estimate.data.files import decode
-from estimate.data.messages import quoted
+from estimate.data.messages import damage
 from estimate.data.names import match_names
+from estimate.data.tables.octave import read_octave
 from estimate.data.tables.sheet import MOST_CELLS, Table, check_size, sheet_of
 from estimate.data.tables.table import read_sheet
 from estimate.data.tables.timeline import names_dates
@@ -27,18 +27,10 @@ Variables = dict[str, Any]  # an array, a text or a list of texts; None for anyt
 
 def read_mat(content: bytes, wanted: Sequence[str] | None) -> Variables:
     """The variables of a .mat file. Those that cannot be wanted are named, and not unpacked."""
-    try:
-        if content.startswith(b"#"):
-            return _octave_text(decode(content))
-        read = _hdf5 if content.startswith(b"MATLAB 7.3") else _binary
-        with warnings.catch_warnings(action="ignore"):
-            return read(content, wanted)
-    except DataError:
-        raise
-    except Exception as error:  # the readers raise all kinds at a damaged file
-        raise DataError(
-            f"this is not a readable MATLAB file ({quoted(error)}). Save it again with save -v7."
-        ) from None
+    with damage("this is not a readable MATLAB file", "Save it again with save -v7."):
+        if b"# name: " in content[:1000].replace(b"\0", b""):  # in any encoding
+            return read_octave(decode(content))
+        return (_hdf5 if content.startswith(b"MATLAB 7.3") else _binary)(content, wanted)
 
 
 def table_of(variables: Variables, wanted: Sequence[str] | None) -> Table:
@@ -117,17 +109,6 @@ def _hdf5(content: bytes, wanted: Sequence[str] | None) -> Variables:
                 variables[name] = "".join(map(chr, item[()].flat))
             elif _NUMERIC.fullmatch(kind) and "MATLAB_empty" not in item.attrs:
                 variables[name] = item[()].T
-    return variables
-
-
-def _octave_text(text: str) -> Variables:
-    """What Octave's `save` writes by default: a few lines of comments, then the rows."""
-    variables: Variables = {}
-    for block in re.split(r"^# name: ", text, flags=re.MULTILINE)[1:]:
-        name, *lines = block.strip().split("\n")
-        rows = [line.replace("NA", "NaN").split() for line in lines if not line.startswith("#")]
-        is_matrix = "# type: matrix" in lines and not any("# ndims" in line for line in lines)
-        variables[name] = np.array([row for row in rows if row], float) if is_matrix else None
     return variables
 
 

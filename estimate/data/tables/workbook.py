@@ -1,14 +1,13 @@
 """Excel workbooks: xlsx through openpyxl, and the older xls through xlrd."""
 
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from io import BytesIO, StringIO
 from typing import Any
 
 from estimate.data.files import MEGABYTE
-from estimate.data.messages import quoted
+from estimate.data.messages import damage, quoted
 from estimate.data.names import match_names
 from estimate.data.tables.sheet import Sheet, collect
 from estimate.errors import DataError
@@ -24,18 +23,11 @@ def read_workbook(content: bytes, sheet: str | None, cells: str | None) -> list[
     """The sheet of this name or number, or else all that are visible, cut to the range `cells`."""
     rows, columns = _bounds(cells)
     read = _xlsx_sheets if content.startswith(XLSX) else _xls_sheets
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and charts
-            return [
-                Sheet(collect(_cut(values, rows, columns)), name)
-                for name, values in read(content, sheet)
-            ]
-    except DataError:
-        raise
-    except Exception as error:  # the readers raise all kinds at a damaged file
-        raise DataError(
-            f"the workbook is damaged or has a password ({quoted(error)}). Save it again as xlsx."
-        ) from None
+    with damage("the workbook is damaged or has a password", "Save it again as xlsx."):
+        return [
+            Sheet(collect(_cut(values, rows, columns)), name)
+            for name, values in read(content, sheet)
+        ]
 
 
 def _xlsx_sheets(content: bytes, name: str | None) -> Iterator[tuple[str, _Values]]:
