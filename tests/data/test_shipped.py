@@ -1,5 +1,6 @@
 """The shipped recipes, against observables that were computed apart from this package."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -81,7 +82,9 @@ def test_ways_to_mask_a_year(missing):
 
 def test_every_series_is_credited_and_has_no_gap():
     assert {path.stem for path in (shipped.DATA / "series").iterdir()} == set(library.catalogue())
+    credited = re.findall(r"\w+", (shipped.DATA / "README.md").read_text("utf-8"))
     for name in library.catalogue():
+        assert name in credited
         index = shipped_series(name).index
         assert index.equals(pd.period_range(index[0], index[-1])), name
     assert shipped_series("BAA10YM").index.freqstr.startswith("Q")  # its terms allow no more
