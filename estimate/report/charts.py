@@ -18,6 +18,7 @@ class Kind(StrEnum):
 
     LINE = "line"  # (x,)
     TRACE = "trace"  # (x,) a thin line, one of several
+    LIMITS = "limits"  # (2, x) two dashed lines
     AREA = "area"  # (x,) a line, filled down to zero
     FAN = "fan"  # (5, x) the 5, 16, 50, 84 and 95% quantiles
     BARS = "bars"  # (x,) stacked; or (3, x): the value, and the ends of its 90% interval

@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from estimate.analysis.labels import listed
 from estimate.errors import EstimateError, RunError, notify
 from estimate.report import overview
@@ -49,7 +51,8 @@ def write_report(
     if export is not None and not run.n_draws:
         raise RunError(f"The run in {run.folder} has nothing to export yet. {run.verdict}")
     subject = Subject(run, listed(variables))
-    sections = [_section(subject, id) for id in _SECTIONS] if run.n_draws else []
+    with threadpool_limits(1):  # the matrices are small, and a live run needs the other cores
+        sections = [_section(subject, id) for id in _SECTIONS] if run.n_draws else []
     charts = [chart for section in sections for chart in section.charts]
     sources = overview.sources(subject)
     contents = [(section.id, section.title) for section in sections]

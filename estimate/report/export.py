@@ -1,6 +1,7 @@
 """Every table as CSV and LaTeX, and every figure as PDF, for a paper."""
 
 import itertools
+import logging
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -20,11 +21,12 @@ def export_all(folder: Path, tables: Sequence[Table], charts: Sequence[Chart]) -
         folder.mkdir(parents=True, exist_ok=True)
         for table in tables:
             table.write(folder)
+        figures = [(chart, *figure) for chart in charts for figure in _figures(chart)]
+        logging.getLogger("estimate").info("Drawing %d figures", len(figures))
         taken: set[str] = set()
         with paper_style():
-            for chart in charts:
-                for name, panels in _figures(chart):
-                    save_pdf(draw(chart, panels), folder / f"{_unique(name, taken)}.pdf")
+            for chart, name, panels in figures:
+                save_pdf(draw(chart, panels), folder / f"{_unique(name, taken)}.pdf")
     except OSError as error:
         raise RunError(f"Cannot export to {folder}: {error.strerror}.") from error
 

@@ -9,17 +9,17 @@ from estimate.report.escaping import for_latex
 if TYPE_CHECKING:
     from estimate.report.tables import Column, Table
 
-_LINES_ON_A_PAGE = 44
-_ROOM = {r"\small": 88, r"\footnotesize": 98, r"\scriptsize": 122}  # characters across the page
+_LINES_ON_A_PAGE = 40
+_ROOM = {r"\small": 100, r"\footnotesize": 110, r"\scriptsize": 122, r"\tiny": 142}  # characters
 _GAP = 2  # characters between columns
-_NARROWEST_WRAP = 20
+_NARROWEST_WRAP = 14
 _HEADING_WIDTH = 10
 
 
 def typeset(table: "Table") -> str:
     """A float to `\\input`; a longtable, if it would not fit on one page."""
     size, layout = _fit(table)
-    style = rf"{size}\setlength{{\tabcolsep}}{{3pt}}"
+    style = rf"{size}\setlength{{\tabcolsep}}{{{6 if table.is_narrow else 3}pt}}"
     caption = rf"\caption{{{for_latex(table.title)}}}\label{{tab:{table.name}}}"
     head = [r"\toprule", *_groups(table), _row(map(_heading, table.columns)), r"\midrule"]
     body = [line for row in table.rows for line in _lines(table, row)]
@@ -40,21 +40,27 @@ def typeset(table: "Table") -> str:
 def _fit(table: "Table") -> tuple[str, str]:
     """The largest type in which the table fits; failing that, the widest texts wrap."""
     widths = [_width(column) for column in table.columns]
-    total = sum(widths) + _GAP * len(widths)
-    size = next((size for size, room in _ROOM.items() if total <= room), r"\scriptsize")
     texts = [i for i, column in enumerate(table.columns) if not column.numeric]
-    limit = max(widths)
-    while (
-        limit > _NARROWEST_WRAP
-        and total - sum(max(0, widths[i] - limit) for i in texts) > _ROOM[size]
-    ):
-        limit -= 1
+
+    def across(limit: int) -> int:
+        return sum((min(w, limit) if i in texts else w) + _GAP for i, w in enumerate(widths))
+
+    *readable, smallest = _ROOM
+    size = next((size for size in readable if across(max(widths)) <= _ROOM[size]), None)
+    size = size or (readable[-1] if across(_NARROWEST_WRAP) <= _ROOM[readable[-1]] else smallest)
+    limits = range(max(widths), _NARROWEST_WRAP, -1)
+    limit = next((each for each in limits if across(each) <= _ROOM[size]), _NARROWEST_WRAP)
     wrapped = rf">{{\raggedright\arraybackslash}}p{{{limit / _ROOM[size]:.2f}\linewidth}}"
     layout = (
-        "r" if i not in texts else wrapped if width > limit else "l"
-        for i, width in enumerate(widths)
+        wrapped if i in texts and w > limit else _side(table.columns[i])
+        for i, w in enumerate(widths)
     )
     return size, "@{}" + "".join(layout) + "@{}"
+
+
+def _side(column: "Column") -> str:
+    """An estimate is centred over its interval."""
+    return "c" if any(below for _, below in column.lines) else "r" if column.numeric else "l"
 
 
 def _width(column: "Column") -> int:
@@ -71,7 +77,7 @@ def _heading(column: "Column") -> str:
     lines = [for_latex(line) for line in _heading_lines(column)]
     if len(lines) == 1:
         return lines[0]
-    side = "r" if column.numeric else "l"
+    side = _side(column)
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
@@ -94,8 +100,13 @@ def _lines(table: "Table", row: int) -> list[str]:
 def _cell(column: "Column", row: int) -> str:
     if column.symbols and (symbol := column.symbols[row]):
         return f"${symbol.latex}$"
-    text = for_latex(column.lines[row][0])
-    return rf"\texttt{{{text}}}" if column.code else text
+    text = column.lines[row][0]
+    if column.numeric and column.marks and column.marks[row] in ("warn", "bad"):
+        return rf"\textbf{{{for_latex(text)}}}"
+    if not column.code:
+        return for_latex(text)
+    pieces = (text[at : at + _NARROWEST_WRAP] for at in range(0, len(text), _NARROWEST_WRAP))
+    return r"\texttt{" + r"\allowbreak{}".join(map(for_latex, pieces)) + "}"
 
 
 def _row(cells: Iterable[str]) -> str:

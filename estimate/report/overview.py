@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from estimate.analysis.comparison import marginal_likelihood
+from estimate.analysis.evidence import log_marginal_likelihood
 from estimate.report.prose import counted
 from estimate.report.sections.diagnostics import rule_columns, smaller_ess
 from estimate.report.sections.estimates import inside
@@ -46,7 +46,8 @@ def byline(subject: Subject) -> list[str]:
 
 def key_figures(subject: Subject) -> list[KeyFigure]:
     run = subject.run
-    summary, evidence = run.summary, marginal_likelihood(run)
+    summary, target = run.summary, subject.posterior.unconstrained
+    evidence = log_marginal_likelihood(*run.unconstrained_draws(), run.peaks, target=target)
     size = smaller_ess(run).min(skipna=False)
     r_hat = summary.r_hat.max(skipna=False)
     figures = [
@@ -62,7 +63,7 @@ def key_figures(subject: Subject) -> list[KeyFigure]:
         KeyFigure(
             "Log marginal likelihood",
             number(evidence.harmonic_mean, ".1f"),
-            f"harmonic mean; Laplace {number(evidence.laplace, '.1f')}",
+            f"by Laplace {number(evidence.laplace, '.1f')}",
         ),
     ]
     if (paper := subject.published) is not None:
@@ -100,6 +101,7 @@ def facts(subject: Subject) -> dict[str, str]:
         "Admissible region": "; ".join(posterior.priors.admissible),
         "Sampler": f"{settings.sampler}, {counted(settings.chains, 'chain')}, "
         + (f"{settings.draws:,} draws each" if settings.draws else "until the rule is met"),
+        "Bands": f"over {counted(subject.draws, 'evenly spaced draw')}" if run.n_draws else "",
         "Seed": str(settings.seed),
         "Started": f"{run.created.day} {run.created:%B %Y, %H:%M} UTC",
         "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),

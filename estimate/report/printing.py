@@ -44,14 +44,13 @@ def draw(chart: Chart, panels: Sequence[Panel]) -> Figure:
         if i + columns >= len(panels) or panel.x_title != panels[i + columns].x_title:
             axes.set_xlabel(textwrap.fill(panel.x_title, _CHARACTERS_ACROSS // columns))
     keys = _legend(panels)
-    width = max(map(len, keys)) + 9
-    figure.legend(
-        keys.values(),
-        keys,
-        loc="outside lower center",
-        ncols=max(1, _CHARACTERS_ACROSS // width),
-        handlelength=1.4,
-    )
+    if len(keys) > 1:
+        widths = [len(name) + 8 for name in keys]
+        in_one_row = sum(widths) <= _CHARACTERS_ACROSS
+        across = len(keys) if in_one_row else max(1, _CHARACTERS_ACROSS // max(widths))
+        figure.legend(
+            keys.values(), keys, loc="outside lower center", ncols=across, handlelength=1.4
+        )
     return figure
 
 
@@ -64,13 +63,15 @@ def _positions(x: Abscissa) -> np.ndarray:
 def _strong(colour: str) -> tuple[float, float, float]:
     """A pale colour, darkened until a line drawn in it is easy to see."""
     red, green, blue = to_rgb(colour)
-    scale = min(1, 0.53 / (0.3 * red + 0.59 * green + 0.11 * blue))
+    scale = min(1, 0.61 / (0.3 * red + 0.59 * green + 0.11 * blue))
     return red * scale, green * scale, blue * scale
 
 
 def _fan(axes: Axes, x: np.ndarray, layer: Layer) -> None:
     for low, high, opacity in _BANDS.values():
-        axes.fill_between(x, layer.y[low], layer.y[high], color=layer.colour, alpha=opacity, lw=0)
+        axes.fill_between(
+            x, layer.y[low], layer.y[high], color=_strong(layer.colour), alpha=opacity, lw=0
+        )
     axes.plot(x, layer.y[2], color=_strong(layer.colour), lw=1)
 
 
@@ -97,6 +98,7 @@ _DRAW: dict[Kind, Callable[[Axes, np.ndarray, Layer], object]] = {
     Kind.LINE: lambda axes, x, layer: axes.plot(x, layer.y, color=layer.colour, lw=0.8),
     Kind.TOTAL: lambda axes, x, layer: axes.plot(x, layer.y, color=layer.colour),
     Kind.TRACE: lambda axes, x, layer: axes.plot(x, layer.y, color=_strong(layer.colour), lw=0.5),
+    Kind.LIMITS: lambda axes, x, layer: axes.plot(x, layer.y.T, "--", color=layer.colour, lw=0.6),
     Kind.FAN: _fan,
     Kind.AREA: _area,
     Kind.POINTS: _points,
@@ -174,8 +176,11 @@ def _legend(panels: Sequence[Panel]) -> dict[str, Artist]:
         else:
             marker = "o" if layer.kind in (Kind.POINTS, Kind.CLOUD, Kind.INTERVAL) else ""
             line = _strong(colour) if layer.kind in (Kind.FAN, Kind.TRACE) else colour
-            width = 0 if layer.kind in (Kind.POINTS, Kind.CLOUD) else None
-            keys[layer.name] = Line2D([], [], color=line, marker=marker, ms=3.5, lw=width)
+            width = 0 if layer.kind in (Kind.POINTS, Kind.CLOUD) else 1.2
+            dashes = "--" if layer.kind == Kind.LIMITS else "-"
+            keys[layer.name] = Line2D(
+                [], [], color=line, marker=marker, ms=3.5, lw=width, ls=dashes
+            )
         if layer.kind == Kind.FAN:
             keys["68% band"] = Patch(color=colour, alpha=0.37, lw=0)
             keys["90% band"] = Patch(color=colour, alpha=0.17, lw=0)

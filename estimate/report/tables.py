@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from itertools import groupby, repeat
+from itertools import chain, groupby, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from estimate.report.latex import typeset
 from estimate.report.symbols import Symbol
 
 MISSING = "–"
+_NARROW = 75  # characters
 
 
 def number(value: float | None, format: str = "") -> str:
@@ -104,6 +105,12 @@ class Table:
         """The upper headings, each with the number of columns under it; empty if there is none."""
         spans = [(g, len(list(run))) for g, run in groupby(c.group for c in self.columns)]
         return spans if any(group for group, _ in spans) else []
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether the eye would lose its row, were the table stretched across a laptop's page."""
+        cells = ([column.title, *chain(*column.lines)] for column in self.columns)
+        return sum(max(map(len, texts)) + 3 for texts in cells) < _NARROW
 
     def csv(self) -> str:
         """Numbers are at full precision, and a gap is an empty cell."""

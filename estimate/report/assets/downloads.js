@@ -13,7 +13,7 @@ function csvCell(value) {
 }
 
 function saveCsv(figure) {
-  const statistics = { 1: [""], 3: ["mean", "5%", "95%"], 5: ["5%", "16%", "50%", "84%", "95%"] };
+  const statistics = { 1: [""], 2: ["lower", "upper"], 3: ["mean", "5%", "95%"], 5: ["5%", "16%", "50%", "84%", "95%"] };
   const rows = [["panel", "units", "series", "statistic", "x", "y"]];
   for (const panel of figure.plots.values()) {
     for (const { name, x, y } of withCounterfactual(panel.layers, figure.off)) {

@@ -6,7 +6,8 @@
   let current;
 
   function mark() {
-    const reached = links.findLast((link) => top(link) < innerHeight / 3) ?? links[0];
+    const atEnd = scrollY > 0 && scrollY + innerHeight >= document.documentElement.scrollHeight - 1;
+    const reached = links.findLast((link) => atEnd || top(link) < innerHeight / 3) ?? links[0];
     if (reached === current) return;
     current?.removeAttribute("aria-current");
     current = reached;
@@ -16,4 +17,12 @@
 
   addEventListener("scroll", mark, { passive: true });
   mark();
+})();
+
+// A table that need not scroll sideways can keep its headings in view.
+(() => {
+  const observer = new ResizeObserver((entries) => {
+    for (const { target } of entries) target.classList.toggle("fits", target.firstElementChild.offsetWidth <= target.clientWidth);
+  });
+  for (const frame of document.querySelectorAll("section .scroll")) observer.observe(frame);
 })();

@@ -14,8 +14,8 @@ const faded = (colour, opacity) => `rgba(${channels(colour)},${opacity})`;
 /** A pale colour, darkened until a line drawn in it is easy to see. */
 function strong(colour) {
   const [red, green, blue] = channels(colour);
-  const scale = Math.min(1, 135 / (0.3 * red + 0.59 * green + 0.11 * blue));
-  return `rgb(${[red, green, blue].map((channel) => Math.round(channel * scale))})`;
+  const scale = Math.min(1, 155 / (0.3 * red + 0.59 * green + 0.11 * blue));
+  return `#${[red, green, blue].map((channel) => Math.round(channel * scale).toString(16).padStart(2, "0")).join("")}`;
 }
 
 function readable(value, digits = 3) {
@@ -42,7 +42,7 @@ function barWidths({ type, values }, crowded) {
 
 function band(layer, low, high, opacity, label) {
   const edge = { width: 0 };
-  const filled = { fill: "tonexty", fillcolor: faded(layer.colour, opacity) };
+  const filled = { fill: "tonexty", fillcolor: faded(strong(layer.colour), opacity) };
   return [
     { ...curve(layer, low, edge), hoverinfo: "skip" },
     { ...curve(layer, high, edge), ...filled, ...hover(low.map((value, i) => `${label}: ${span(value, high[i])}`)) },
@@ -52,6 +52,7 @@ function band(layer, low, high, opacity, label) {
 const DRAW = {
   line: (layer) => [{ ...curve(layer, layer.y[0], { color: layer.colour, width: 1.4 }), ...named(layer) }],
   trace: (layer) => [{ ...curve(layer, layer.y[0], { color: strong(layer.colour), width: 0.9 }), opacity: 0.8, ...named(layer) }],
+  limits: (layer) => layer.y.map((y) => ({ ...curve(layer, y, { color: layer.colour, width: 1, dash: "3px,3px" }), hoverinfo: "skip" })),
   area: (layer) => [{
     ...curve(layer, layer.y[0], { color: layer.colour, width: 1.5 }),
     fill: "tozeroy",
@@ -155,13 +156,20 @@ function layout(panel, recessions, { clientWidth: width, clientHeight: height })
       spikecolor: RULE,
       ...(namesParameters(panel) && { dtick: 1, tickangle: upright ? 0 : -90, showgrid: true, gridcolor: faded(INK, 0.04), range: [-0.6, x.values.length - 0.4] }),
     },
-    yaxis: { ...axis, separatethousands: true, visible: panel.yAxis, fixedrange: !panel.yAxis, nticks: 6, gridcolor: faded(INK, 0.06), ticklabelstandoff: 4 },
+    yaxis: { ...axis, separatethousands: true, visible: panel.yAxis, fixedrange: !panel.yAxis, nticks: height > 250 ? 9 : 6, gridcolor: faded(INK, 0.06), ticklabelstandoff: 4 },
   };
+}
+
+/** Unseen points, so that a limit never lies on the very edge of its plot. */
+function roomForRules(panel) {
+  const { x } = panel.layers[0];
+  return namesParameters(panel) ? panel.yRules.map((y) => ({ type: "scatter", x: [x.values[0]], y: [y], opacity: 0, hoverinfo: "skip" })) : [];
 }
 
 function drawPanel(element, panel, recessions, off) {
   const crowded = isCrowded(panel.layers[0].x, element.clientWidth);
   const traces = withCounterfactual(panel.layers, off).flatMap((layer) => DRAW[layer.kind](layer, off, crowded));
+  traces.push(...roomForRules(panel));
   const config = { displayModeBar: false, showTips: false, showAxisRangeEntryBoxes: false, doubleClick: "autosize" };
   return Plotly.react(element, traces, layout(panel, recessions, element), config);
 }

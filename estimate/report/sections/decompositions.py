@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
 from estimate.analysis.bands import bands
 from estimate.analysis.labels import grouping
@@ -25,10 +26,14 @@ def blocks(subject: Subject) -> Iterator[Block]:
     analysis = subject.analysis
     shares = analysis.variance_decomposition(variables=offered, horizons=horizons, levels=True)
     shares_by = {view: _with_interval(each) for view, each in _views(subject, shares).items()}
-    history = analysis.historical_decomposition(variables=offered, levels=True).mean("draw")
+    history = analysis.historical_decomposition(variables=offered, levels=True).mean(
+        "draw", skipna=False
+    )
     tabled = [name for name in offered if name in (*subject.featured, *subject.model.observables)]
 
     yield _finding(subject, shares_by["shocks"].sel(variable=offered[0]))
+    if subject.model.definition.shock_groups:
+        yield _membership(subject)
     yield _variance_chart(subject, shares_by, offered)
     yield _long_run_table(subject, shares_by["shocks"].sel(variable=tabled))
     for view, each in shares_by.items():
@@ -68,6 +73,16 @@ def _finding(subject: Subject, shares: xr.DataArray) -> str:
         f"{when}, the largest source of variance in “{label}” "
         f"is “{subject.source_label(last.idxmax())}”, with {last.max():.0f}%."
     )
+
+
+def _membership(subject: Subject) -> str:
+    groups = [
+        Markup("<strong>{}</strong>: {}").format(
+            group, ", ".join(map(subject.source_label, shocks))
+        )
+        for group, shocks in subject.model.definition.shock_groups.items()
+    ]
+    return "The shocks also come in groups. " + Markup(". ").join(groups) + "."
 
 
 def _horizon_name(horizon: float) -> str:

@@ -97,13 +97,14 @@ def _traces(subject: Subject) -> Chart:
     points = min(_TRACE_POINTS, MOST_NUMBERS // (2 * chains * len(names)))
     kept = np.unique(np.linspace(0, run.n_draws - 1, points).round().astype(int))
     x, ranks = kept + 1.0, np.linspace(0, 1, 51)
+    limits = _rank_limits(run.settings.chains, ranks)
     options = {_DENSITY: "Log posterior density"} | subject.options(names)
     panels: dict[tuple[str, ...], list[Panel]] = {}
     for name, label in options.items():
         draws = (run.log_density if name == _DENSITY else run.draws[name]).to_numpy()
         panels[name,] = [Panel(label, "", _by_chain(x, draws[:chains, kept]), x_title="Draw")]
         if chains > 1:
-            excess = _by_chain(ranks, _rank_excess(draws, ranks)[:chains])
+            excess = [*_by_chain(ranks, _rank_excess(draws, ranks)[:chains]), limits]
             panels[name,] += [
                 Panel(
                     "Its ranks", "excess share", excess, x_title="Rank among all draws", y_rules=[0]
@@ -113,7 +114,7 @@ def _traces(subject: Subject) -> Chart:
     if chains > 1:
         note += (
             " On the right is the share of each chain below a rank, less that rank. Chains that "
-            "have mixed overlap in the trace, and stay close to zero there."
+            "have mixed overlap in the trace, and mostly stay between the dashed lines."
         )
     if len(kept) < run.n_draws:
         note += f" A trace shows {len(kept)} evenly spaced draws of each chain."
@@ -128,6 +129,13 @@ def _rank_excess(draws: np.ndarray, grid: np.ndarray) -> np.ndarray:
     ranks = array_stats.compute_ranks(draws.ravel(), relative=True).reshape(draws.shape)
     below = [np.searchsorted(np.sort(chain), grid, side="right") for chain in ranks]
     return np.array(below) / draws.shape[1] - grid
+
+
+def _rank_limits(chains: int, grid: np.ndarray) -> Layer:
+    """Pointwise, for chains that agree and have just the effective size that the rule asks."""
+    sd = np.sqrt(grid * (1 - grid) * (chains - 1) / MIN_ESS)
+    name = f"95% range at an ESS of {MIN_ESS}"
+    return Layer(Kind.LIMITS, name, palette.PRIOR, grid, np.outer([-1.96, 1.96], sd))
 
 
 def _by_chain(x: np.ndarray, rows: np.ndarray) -> list[Layer]:

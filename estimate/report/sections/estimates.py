@@ -8,6 +8,7 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from markupsafe import Markup
 
+from estimate.analysis.learning import BINS
 from estimate.report import palette
 from estimate.report.charts import Chart, Kind, Layer, Panel, Size
 from estimate.report.sections import Block, Caution, Folded, shape
@@ -131,7 +132,8 @@ def _overlaps(overlap: pd.Series) -> Chart:
         palette.PAPER,
     )
     title = "How far each posterior moved from its prior"
-    note = "Near 0 the data overrule the prior, and near 100 they add nothing to it."
+    note = f"At {100 // BINS}, the least that the measure gives, the data overrule the prior. Near 100 "
+    note += "they add nothing to it."
     return Chart("prior-overlap", title, {(): [panel]}, size=strip_size(len(overlap)), note=note)
 
 

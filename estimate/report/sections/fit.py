@@ -66,7 +66,7 @@ def _predictions(subject: Subject) -> Chart:
         panels.append(Panel(subject.model.label(name), subject.units(name), layers))
     return Chart(
         "predictions",
-        "The data, and the model's predictions one period ahead",
+        "The data, and the model’s predictions one period ahead",
         {(): panels},
         size=Size.HALF,
         recessions=subject.recessions,
@@ -95,7 +95,7 @@ def _moments(subject: Subject, check: xr.Dataset) -> Table:
         ]
     note = (
         "Model: the median and 90% interval over samples as long as the data, simulated from the "
-        "posterior. The autocorrelation is of first order"
+        "posterior. Data in bold lie outside it. The autocorrelation is of first order"
     )
     note += f", and the correlation is with “{labels[0]}”." if len(labels) > 1 else "."
     return Table("moments", "Posterior predictive check of moments", columns, note)
