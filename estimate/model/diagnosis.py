@@ -3,10 +3,12 @@
 import numpy as np
 from scipy import linalg
 
+from estimate.errors import notify
 from estimate.kernels.steady import FIRST_UNKNOWN
 from estimate.kernels.verdict import Verdict
 from estimate.model.engine import Engine
 from estimate.model.qz import solve_by_qz
+from estimate.model.solution import Solution
 
 SHOWN = 5
 
@@ -24,6 +26,22 @@ def explain(engine: Engine, verdict: Verdict) -> str:
     if verdict in (Verdict.INDETERMINATE, Verdict.NO_STABLE_SOLUTION):
         return _blanchard_kahn(engine, verdict)
     return f"{verdict.description}."
+
+
+def note_free_level(solution: Solution) -> None:
+    """Under a unit root, a search ends at one of many steady states, unless it starts at one."""
+    definition, law = solution.model.definition, solution.law
+    pinned = any(equation.static is not None for equation in definition.equations)
+    if definition.steady_state_model or pinned or not (abs(solution.roots - 1) < 1e-7).any():
+        return
+    guesses = {line.name: float(line.value) for line in definition.initval}
+    start = [guesses.get(name, 0.0) for name in solution.model.variables]
+    at_one = abs(np.linalg.eigvals(law.transition[law.states]) - 1) < 1e-7
+    if at_one.any() and not np.allclose(solution.steady_state, start, rtol=1e-6, atol=1e-8):
+        notify(
+            f"{definition.name} has a unit root, so its steady state is not unique, and Dynare's "
+            "solver may find another. To choose one, give it in initval or steady_state_model."
+        )
 
 
 def _listed(engine: Engine, rows: np.ndarray) -> str:

@@ -13,7 +13,7 @@ from estimate.model.auxiliary import canonical_form
 from estimate.model.bounds import require_feasible
 from estimate.model.covariance import Covariance
 from estimate.model.definition import Declaration, Definition, correlation_name, stderr_name
-from estimate.model.diagnosis import explain
+from estimate.model.diagnosis import explain, note_free_level
 from estimate.model.engine import Engine
 from estimate.model.expressions import date_of, symbols_in
 from estimate.model.lowering import Lowered, lower_model
@@ -57,6 +57,7 @@ class Model:
         if solution is None:
             raise SolutionError(f"{self.name}: {explain(engine, verdict)}")
         require_feasible(solution)
+        note_free_level(solution)
         return solution
 
     def label(self, name: str) -> str:
