@@ -30,8 +30,9 @@ def calibration_section(
                 "design",
                 "The targets of the fit, and the recession",
                 pd.DataFrame(design).rename_axis("Name"),
-                "--set changes these too.",
+                "`--set` changes these too.",
                 digits=4,
+                folded=settings.are_standard,
             ),
             _printed_costs(published["table-7-model"]),
         ),
@@ -39,7 +40,7 @@ def calibration_section(
         "costs, and fits ψ to the volatility of investment and h to hours, as its Table 4 says.\n\n"
         "A and B are our own. Both suppose that λ₁ = 0.28 has lost a zero, and fit λ₀ to the share "
         "of firms that issue. A fits ψ as the paper does, and B takes ψ from Gourio and Miao "
-        "(2010). We chose their z_width to bring A's covariance near the published one.",
+        "(2010). We chose their `z_width` to bring A's covariance near the published one.",
     )
 
 
@@ -51,7 +52,7 @@ def _parameters(firms: Mapping[str, CrossSection], printed: pd.Series, settings:
         ", ".join(name for name in firms if parameter in settings.fitted(name))
         for parameter in frame.index
     ]
-    note = "--set changes a parameter in all three calibrations: after the fit, unless refit is 1."
+    note = "`--set` changes all three calibrations: after the fit, unless `refit=1`."
     return Table("table-5", "Tables 4 and 5. Parameters", frame.rename_axis("Name"), note, digits=5)
 
 
@@ -77,7 +78,7 @@ def _printed_costs(paper: pd.Series) -> Figure:
             panel("External funds / investment", "External funds / investment"),
         ),
         "Each point is a stationary equilibrium with the printed λ₁ and technology, and with h "
-        "fitted to hours. --set does not change this figure.",
+        "fitted to hours. `--set` does not change this figure.",
     )
 
 

@@ -64,7 +64,7 @@ def within_grid(firms: CrossSection) -> CrossSection:
         raise OffGrid(
             f"A share of {_share_at_ends(firms):.1e} of firms or of capital is at an end of the "
             "capital grid, so the result would depend on the grid. Sizes spread widely when psi "
-            "is near 0, or alpha_k + alpha_l near 1."
+            "is near 0, alpha_k + alpha_l is near 1, or z is very persistent or dispersed."
         )
     return firms
 

@@ -35,7 +35,7 @@ def evidence(path: Path, published: Published) -> Section:
     if "cash_flow" in panel and (panel["cash_flow"] - panel["investment"]).notna().any():
         items += _finance(panel, published)
     else:
-        text += " Tables 1 and 6 and Figure 10 need a column cash_flow, which it lacks."
+        text += " Tables 1 and 6 and Figure 10 need a column `cash_flow`, which it lacks."
     return Section(_YOURS, items, text)
 
 
@@ -74,7 +74,7 @@ def _productivity(panel: pd.DataFrame, published: Published) -> Items:
         compare(
             "table-7-data",
             "Table 7. Moments of the data",
-            published["table-7-data"],
+            published["table-7-data"][list(moments)],
             {_YOURS: moments},
             note="Over all of the panel's years, with no outlier removed.",
         ),
@@ -105,7 +105,9 @@ def _by_industry(panel: pd.DataFrame) -> Items:
     frame = pd.concat([frame, frame.median().to_frame("Median").T]).rename_axis("Industry")
     total = panel["industry"].nunique()
     note = f"{len(found)} of {total} industries have enough firms to identify both exponents."
-    return (Table("industries", "Production functions by industry", frame, note),)
+    return (
+        Table("industries", "Production functions by industry", frame, note, folded=total > 10),
+    )
 
 
 def _recession(parts: pd.DataFrame, published: Published) -> Items:

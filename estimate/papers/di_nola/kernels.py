@@ -73,6 +73,7 @@ def _search(
 
     `future` is linear on a segment, so the optimum there solves price (1 + psi I/k) = slope, or is
     a corner. One corner is the k' that leaves exactly no cash: financial inactivity.
+    A firm that cannot afford the lowest grid point is put there; no solution may have many such.
     """
     k, profit, delta, psi = firm
     kept = (1 - delta) * k

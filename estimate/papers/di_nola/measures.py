@@ -76,8 +76,8 @@ def finance_regimes(panel: pd.DataFrame) -> pd.DataFrame:
     known = panel.dropna(subset=["investment", "cash_flow"])
     surplus, band = known["cash_flow"] - known["investment"], _BAND * known["investment"].abs()
     issuing, inactive, paying = REGIMES
-    raises = (surplus < -band) & ~(known.get("dividends", 0 * surplus) > 0)
-    regime = np.select([raises, surplus.abs() <= band], [issuing, inactive], paying)
+    pays = (surplus > band) | (known.get("dividends", 0) > 0)
+    regime = np.select([pays, surplus < -band], [paying, issuing], inactive)
     value = known.get("market_value", np.nan * surplus)
     firms = known[["capital", "investment"]].assign(
         firms=1, earnings=known["cash_flow"], value=value, valued=known["capital"] * value.notna()

@@ -1,6 +1,9 @@
 """Reads a user's panel of firms: a row for each firm and year, in levels at constant prices."""
 
-from collections.abc import Sequence
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -8,18 +11,18 @@ import pandas as pd
 
 from estimate.data.files import MEGABYTE, decode
 from estimate.data.messages import context, quoted
-from estimate.data.names import match_names
+from estimate.data.names import count_matches, match_names
 from estimate.data.tables import layout, workbook
 from estimate.data.tables.delimited import read_delimited
-from estimate.data.tables.numbers import is_missing, read_column
-from estimate.data.tables.sheet import Row, Sheet, label
+from estimate.data.tables.numbers import is_number, read_column
+from estimate.data.tables.sheet import Row, Sheet, label, to_cell
 from estimate.errors import DataError, notify
 
 REQUIRED = ("firm", "year", "value_added", "capital", "labour", "investment")
 OPTIONAL = ("industry", "cash_flow", "dividends", "market_value")
 LARGEST_PANEL = 100 * MEGABYTE
 
-_NAMES = ("firm", "industry")
+_NO_INDUSTRY = "(none)"
 _SPELLINGS = {"labor": "labour"}
 _LINES_AT_ONCE = 5000
 
@@ -28,7 +31,7 @@ def read_panel(path: Path) -> pd.DataFrame:
     """The known columns, indexed by (firm, year), without the rows that have no production."""
     content = _content(path)
     with context(path.name):
-        panel = _frame(_sheet(content))
+        panel = _frame(_sheet(content, path.suffix.lower()))
         usable = (panel[["value_added", "capital", "labour"]] > 0).all(axis=1)
         if not usable.any():
             raise DataError("no row has positive value_added, capital and labour. Give levels.")
@@ -51,7 +54,8 @@ def _content(path: Path) -> bytes:
         with path.open("rb") as file:
             content = file.read(LARGEST_PANEL + 1)
     except OSError as error:
-        raise DataError(f"{path} cannot be read: {error.strerror}.") from None
+        cause = "it is a folder" if path.is_dir() else error.strerror
+        raise DataError(f"{path} cannot be read: {cause}.") from None
     if len(content) > LARGEST_PANEL:
         raise DataError(
             f"{path} is larger than the limit of {LARGEST_PANEL // MEGABYTE} MB. "
@@ -62,59 +66,107 @@ def _content(path: Path) -> bytes:
     return content
 
 
-def _sheet(content: bytes) -> Sheet:
-    """Text is read in pieces, since a panel may be longer than any table of time series."""
+def _sheet(content: bytes, suffix: str) -> Sheet:
     if content.startswith((workbook.XLSX, workbook.XLS)):
         sheets = workbook.read_workbook(content, None, None)
-        return max(sheets, key=lambda sheet: len(sheet.rows), default=Sheet([]))
-    lines = decode(content).split("\n")
-    sheet = read_delimited("\n".join(lines[:_LINES_AT_ONCE]))
-    for start in range(_LINES_AT_ONCE, len(lines), _LINES_AT_ONCE):
-        piece = [f"sep={sheet.separator}", *lines[start : start + _LINES_AT_ONCE]]
+        return max(sheets, key=_fitness, default=Sheet([]))
+    if suffix == ".dta":
+        return _stata_sheet(content)
+    pieces = _pieces(decode(content).rstrip("\n ").split("\n"))
+    sheet = read_delimited(next(pieces)[1])
+    for start, text in pieces:
         with context(f"counting from row {start}"):
-            rows = read_delimited("\n".join(piece)).rows
+            rows = read_delimited(f"sep={sheet.separator}\n{text}").rows
         sheet.rows.extend(Row(row.number + start - 1, row.cells) for row in rows)
     return sheet
+
+
+def _fitness(sheet: Sheet) -> tuple[int, int]:
+    names = (count_matches(REQUIRED, _headings(row)) for row in sheet.rows[: layout.HEAD])
+    return max(names, default=0), len(sheet.rows)
+
+
+def _pieces(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """A panel may be longer than any table of time series, so it is cut, outside quotations."""
+    start, quotes = 0, 0
+    for end, line in enumerate(lines, 1):
+        quotes += line.count('"')
+        length = end - start
+        whole = line.strip() and (quotes % 2 == 0 or length >= 2 * _LINES_AT_ONCE)
+        if end == len(lines) or (whole and length >= _LINES_AT_ONCE):
+            yield start, "\n".join(lines[start:end])
+            start, quotes = end, 0
+
+
+def _stata_sheet(content: bytes) -> Sheet:
+    """Rows are numbered as Stata's observations."""
+    try:
+        with np.errstate(all="ignore"):
+            frame = pd.read_stata(BytesIO(content), convert_dates=False, convert_categoricals=False)
+    except Exception as error:  # the reader raises all kinds at a damaged file
+        raise DataError(f"this is not a Stata file, or is damaged ({quoted(error)}).") from None
+    rows = (list(frame), *frame.itertuples(index=False))
+    return Sheet([Row(number, list(map(to_cell, row))) for number, row in enumerate(rows)])
+
+
+def _headings(row: Row) -> list[str]:
+    """`Value added` and `labor` stand for value_added and labour."""
+    names = ("_".join(label(cell).lower().split()) for cell in row.cells)
+    return [_SPELLINGS.get(name, name) for name in names]
 
 
 def _frame(sheet: Sheet) -> pd.DataFrame:
     if len(sheet.rows) < 2:
         raise DataError("there are no rows of data under a header.")
     place = layout.find_header(sheet.rows, REQUIRED)
-    header = sheet.rows[place]
-    names = ["_".join(label(cell).lower().split()) for cell in header.cells]
-    names = [_SPELLINGS.get(name, name) for name in names]
+    names = _headings(sheet.rows[place])
     present = [*REQUIRED, *(name for name in OPTIONAL if name in names)]
     columns = dict(zip(present, match_names(present, names), strict=True))
-    rows, notes = layout.undated_rows(sheet.rows[place + 1 :], list(columns.values()))
-    if not rows:
-        raise DataError("there are no rows of numbers under the header.")
-    for note in notes:
-        notify(f"In the panel, {note}")
+    rows = _observations(sheet.rows[place + 1 :], columns)
     if sheet.separator:
-        layout.check_widths(header, rows, list(columns.values()))
+        layout.check_widths(sheet.rows[place], rows, list(columns.values()))
     panel = pd.DataFrame(
         {
-            name: _names(rows, at, name)
-            if name in _NAMES
+            name: _names(rows, at)
+            if name in ("firm", "industry")
             else read_column(rows, at, name, sheet.separator)
             for name, at in columns.items()
         }
     )
     _check_keys(panel, rows)
-    return panel.astype({"year": int})
+    return panel.astype({"year": int}).replace({"industry": {"": _NO_INDUSTRY}})
 
 
-def _names(rows: Sequence[Row], column: int, name: str) -> list[str]:
-    names = [label(row.at(column)) for row in rows]
-    if "" in names or "nan" in names:
-        row = next(row for row in rows if is_missing(row.at(column)))
-        raise DataError(f"row {row.number} has no {name}.")
-    return names
+def _observations(body: Sequence[Row], columns: dict[str, int]) -> Sequence[Row]:
+    """The rows without units, totals and footers. A firm called Total has several rows."""
+    firm = columns["firm"]
+    counts = Counter(row.at(firm) for row in body)
+    masked = [
+        Row(row.number, [0.0])
+        if counts[row.at(firm)] > 1 and is_number(row.at(columns["year"]))
+        else row
+        for row in body
+    ]
+    kept, notes = layout.undated_rows(masked, list(columns.values()))
+    if not kept:
+        raise DataError("there are no rows of numbers under the header.")
+    for note in notes:
+        notify(f"In the panel, {note}")
+    return [row for row in body if kept[0].number <= row.number <= kept[-1].number]
+
+
+def _names(rows: Sequence[Row], column: int) -> list[str]:
+    """Names that differ only in case, spaces or a last full stop take their first spelling."""
+    first: dict[str, str] = {"": "", "nan": ""}  # Stata's missing values
+    texts = (unicodedata.normalize("NFKC", label(row.at(column))) for row in rows)
+    names = (" ".join(text.split()) for text in texts)
+    return [first.setdefault(name.casefold().rstrip("."), name) for name in names]
 
 
 def _check_keys(panel: pd.DataFrame, rows: Sequence[Row]) -> None:
     year = panel["year"]
+    for at in np.flatnonzero(panel["firm"] == ""):
+        raise DataError(f"row {rows[at].number} has no firm.")
     for at in np.flatnonzero((year % 1 != 0) | ~year.between(0, 9999)):
         raise DataError(f"row {rows[at].number}: the year must be a whole number, such as 2007.")
     for at in np.flatnonzero(panel.duplicated(["firm", "year"])):

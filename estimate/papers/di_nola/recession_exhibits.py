@@ -68,7 +68,7 @@ def _introduction(design: Design) -> str:
         f"{design.crisis_issuing:.0%} of firms would issue in the long run (IIa); λ₁ rises to "
         f"{design.crisis_lambda1:g} (IIb); or both rise to the values of Table 5 (IIc). No cost "
         "ever falls, so with the printed costs II is the same as I.\n\n"
-        "Tables 8 and 9 are for comparison only, and nothing is fitted to them: the paper gives "
+        "Tables 8 and 9 are for comparison only, and no covariance is fitted: the paper gives "
         "neither the path of the shock nor the date of measurement. A higher fixed cost stops only "
         "the smallest issues. A higher marginal cost lowers the covariance where the issuers are "
         "the most productive firms, as in B, and raises it where those pay dividends, as in A."

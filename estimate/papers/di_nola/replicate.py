@@ -25,19 +25,22 @@ from estimate.papers.di_nola.transition import Transition
 from estimate.papers.replication import Replication, Request, read_published
 
 ACCEPTS = ("panel",)
+PUBLISHED = Path(__file__).with_name("published.toml")
 
 _CHANGED = (
     "The printed parameters do not give Table 7, and none of the three calibrations gives Tables 8 "
-    "and 9. To see by how much, run without --set: here your settings apply to all three."
+    "and 9. To see by how much, run without `--set`: here your settings apply to all three."
 )
 _COMPUSTAT = "The empirical half rests on Compustat, which is proprietary."
 _WITH_PANEL = f"{_COMPUSTAT} Your panel stands in for it, except in Figures 1, 4 and 5."
-_WITHOUT_PANEL = f"{_COMPUSTAT} Give --panel FILE to apply its methods to your own panel of firms."
+_WITHOUT_PANEL = (
+    f"{_COMPUSTAT} Give `--panel FILE` to apply its methods to your own panel of firms."
+)
 
 
 def replicate(request: Request) -> Replication:
     settings = Settings.of(request.settings)
-    published = read_published(Path(__file__).with_name("published.toml"))
+    published = read_published(PUBLISHED)
     empirical = (evidence(request.panel, published),) if request.panel else ()
     economies = {name: solve_economy(name, settings) for name in CALIBRATIONS}
     firms = {name: economy.firms for name, economy in economies.items()}

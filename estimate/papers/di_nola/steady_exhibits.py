@@ -18,7 +18,7 @@ _BINS = 40
 _HEIGHTS = {"Low z": 0.2, "Middle z": 0.5, "High z": 0.8, "Highest z": 1.0}
 _REASONS = {
     "I/K": "Equals δ, which is set to it.",
-    "sd(I/k)": "Fitted by ψ, except in B. It cannot be met together with the last row.",
+    "sd(I/k)": "Fitted by ψ, except in B. We could not meet it and the last row at once.",
     "Autocorrelation of I/k": "Not fitted: the one moment that tests the model.",
     "Covariance": "Depends on the width of the productivity grid, which is not printed. A's "
     "width was chosen for this moment.",
