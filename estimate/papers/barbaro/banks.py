@@ -78,7 +78,8 @@ def _responses_table(boom: Paths, crisis: Paths) -> Table:
         "responses-2",
         "The responses, with corrected and printed equations",
         ours.rename_axis(index=[None, "The thesis"]),
-        "Percent from the old trend; the share in percent of itself, the premium in points a year.",
+        "Percent from the old trend; the share in percent of itself, the premium in points a year. "
+        "The cutoff for entry also dips on impact; the last row counts to its return below trend.",
         digits=2,
     )
 
@@ -174,8 +175,8 @@ def _late(paths: Paths, name: str) -> dict[str, float]:
 def _doubts(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, ...]:
     output, share = crisis[ROLLOVER]["Y"], crisis[ROLLOVER].loc[:SHOWN, "share"]
     limit = round(economies.long_run(ROLLOVER, "e_z")["share"], 6) + 0.0
-    divertible = economies.solutions[ROLLOVER].parameters["lambda_b"]
-    printed = PUBLISHED["table-2.1"]["lambda_b"]
+    printed = PUBLISHED["table-2.1"][["lambda_b", "psi", "z_ss"]]
+    ours = economies.solutions[ROLLOVER].parameters[printed.index]
     return (
         Check(
             "Chapter 2 says that a crisis cuts output and the number of firms at once",
@@ -196,8 +197,9 @@ def _doubts(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, ..
             f"{SHOWN}, and {limit:.1f}% in the limit",
         ),
         Check(
-            f"Table 2.1 says that bankers can divert {printed:g} of their assets",
-            bool(abs(divertible - printed) < 0.0005),
-            f"The targets for leverage and the spread give {divertible:.3f}",
+            "Table 2.1 gives {:g} for the share of assets that bankers can divert, {:g} for the "
+            "disutility of work and {:g} for the frontier".format(*printed),
+            bool((abs(ours - printed) < [0.0005, 0.05, 0.0005]).all()),
+            "Its own targets give {:.3f}, {:.2f} and {:.3f}".format(*ours),
         ),
     )

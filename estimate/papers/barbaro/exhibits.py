@@ -11,6 +11,7 @@ from estimate.papers.figures import Figure, Line, Panel
 from estimate.papers.replication import Check, Section
 
 SHOWN = 40  # quarters in a figure
+TREND = "trend"  # the label of a zero among the values of `rising`
 MASSES = ("eta", "NE", "INC", "EX", "NEK", "INCK", "share")
 TITLES = {
     "Y": "Output",
@@ -70,13 +71,13 @@ def figure(
 def signs(claim: str, values: pd.Series, up: str = "", down: str = "") -> Check:
     """Pass if the variables in `up` are above trend and those in `down` below it."""
     passed = (values[up.split()] > 0).all() and (values[down.split()] < 0).all()
-    evidence = ", ".join(f"{TITLES[n]} {values[n]:+.2f}" for n in (*up.split(), *down.split()))
+    evidence = "; ".join(f"{TITLES[n]}: {values[n]:+.2f}" for n in (*up.split(), *down.split()))
     return Check(claim, bool(passed), evidence)
 
 
 def rising(claim: str, values: Mapping[str, float]) -> Check:
     """Pass if the values increase in the order given."""
-    evidence = ", ".join(f"{label} {value:+.2f}" for label, value in values.items())
+    evidence = "; ".join(f"{label}: {x:+.2f}" for label, x in values.items() if label != TREND)
     return Check(claim, bool((np.diff(list(values.values())) > 0).all()), evidence)
 
 

@@ -11,7 +11,7 @@ from estimate.papers.barbaro.economies import (
     TWO_SECTORS,
     Economies,
 )
-from estimate.papers.barbaro.exhibits import Chapter, first_spell, rising, signs
+from estimate.papers.barbaro.exhibits import TREND, Chapter, first_spell, rising, signs
 from estimate.papers.replication import Check
 
 
@@ -90,7 +90,7 @@ def _final_goods(economies: Economies) -> tuple[Check, ...]:
             "A shock in final goods lowers productivity in capital goods, then raises it",
             {
                 "Impact": impact[TWO_SECTORS]["AK"],
-                "trend": 0,
+                TREND: 0,
                 "long run": economies.long_run(TWO_SECTORS, "e_z")["AK"],
             },
         ),
@@ -122,7 +122,7 @@ def _capital_goods(economies: Economies) -> tuple[Check, ...]:
         ),
         rising(
             "Capital goods: the cutoff in final goods rises, then falls",
-            {"Long run": end["A_NE"], "trend": 0, "impact": impact["A_NE"]},
+            {"Long run": end["A_NE"], TREND: 0, "impact": impact["A_NE"]},
         ),
         rising(
             "A sector's own shock drives out more incumbents in capital goods than in final goods",
@@ -143,7 +143,7 @@ def _comparisons(economies: Economies) -> tuple[Check, ...]:
     return (
         rising(
             "Hours rise on impact after a one-off shock, and fall the more, the longer it lasts",
-            dict([*hours[:-1], ("trend", 0), hours[-1]]),
+            dict([*hours[:-1], (TREND, 0), hours[-1]]),
         ),
         signs(
             "News in our RBC model has the same signs on impact as a better frontier",
