@@ -16,7 +16,9 @@ import pandas as pd
 from estimate.analysis.variants import Quantities, Quantity, formula_texts
 from estimate.errors import EstimateError, SolutionError
 from estimate.kernels.verdict import Verdict
+from estimate.model.bounds import require_feasible
 from estimate.model.diagnosis import explain
+from estimate.model.engine import Engine
 from estimate.model.model import Model
 
 MOST_POINTS = 10_000
@@ -33,7 +35,7 @@ class Statics:
 
 @dataclass(frozen=True)
 class _Point:
-    verdict: Verdict
+    outcome: str
     values: dict[str, float]  # of every parameter and variable
     reason: str
 
@@ -73,7 +75,7 @@ def comparative_statics(
     reasons = pd.Series([point.reason for point in points], index, name="reason")
     return Statics(
         pd.DataFrame(rows, index, pd.Index(list(texts), name="quantity")),
-        pd.Series([point.verdict.description for point in points], index, name="outcome"),
+        pd.Series([point.outcome for point in points], index, name="outcome"),
         reasons[reasons != ""],
     )
 
@@ -91,13 +93,22 @@ def _walk(
     engine.anchor_at(start)
     for value in path:
         values[position] = value
-        verdict, _ = model.try_solve(engine, values)
-        reason = "" if verdict == Verdict.OK else explain(engine, verdict)
-        if verdict == Verdict.NO_STEADY_STATE:
-            yield value, _Point(verdict, {}, reason)
-        else:
-            yield value, _Point(verdict, engine.named_values(), reason)
+        point = _solved(model, engine, values)
+        yield value, point
+        if point.values:
             engine.anchor_at(values)
+
+
+def _solved(model: Model, engine: Engine, values: np.ndarray) -> _Point:
+    verdict, solution = model.try_solve(engine, values)
+    if solution is None:
+        found = {} if verdict == Verdict.NO_STEADY_STATE else engine.named_values()
+        return _Point(verdict.description, found, explain(engine, verdict))
+    try:
+        require_feasible(solution)
+    except SolutionError as error:
+        return _Point("below a minimum", {}, str(error).removeprefix(f"{model.name}: "))
+    return _Point(verdict.description, engine.named_values(), "")
 
 
 def _index(parameter: str, grid: Iterable[float]) -> pd.Index:

@@ -119,11 +119,15 @@ def _compare(arguments: argparse.Namespace) -> None:
     steady_state = variants.steady_state(arguments.show)
     responses = _responses(variants, arguments) if arguments.irf else None
     parameters = variants.parameters
+    unit = "percent of the steady state" if arguments.percent else "deviations"
+    if arguments.out:
+        from estimate.report.variants import write_variants
+
+        write_variants(arguments.out, parameters, steady_state, responses, unit)
     differing = parameters[parameters.round(12).nunique(axis=1) > 1]
     if not differing.empty:
         _print("Parameters that differ", differing)
     _print("Steady state", steady_state)
-    unit = "percent of the steady state" if arguments.percent else "deviations"
     if responses is not None:
         shown = [t for t in responses if t in PRINTED_PERIODS or t == responses.columns[-1]]
         for shock, paths in responses.groupby(level="shock", sort=False):
@@ -131,14 +135,12 @@ def _compare(arguments: argparse.Namespace) -> None:
                 ["shock"] if len(solutions) > 1 else ["shock", "variant"]
             )
             _print(f"Responses to {shock} by period, {unit}", table, digits=3)
-    if arguments.out:
-        from estimate.report.variants import write_variants
-
-        write_variants(arguments.out, parameters, steady_state, responses, unit)
 
 
 def _responses(variants: "Variants", arguments: argparse.Namespace) -> "pd.DataFrame":
     """A row for each shock, variable and variant that has a response, and a column a period."""
+    import pandas as pd
+
     responses = variants.irf(
         40 if arguments.periods is None else arguments.periods,
         arguments.size,
@@ -152,7 +154,8 @@ def _responses(variants: "Variants", arguments: argparse.Namespace) -> "pd.DataF
         if not names:
             raise EstimateError("--irf gives responses of variables, and --show names none.")
         responses = responses.sel(variable=names)
-    rows = responses.stack(row=["shock", "variable", "variant"]).T.to_pandas().dropna(how="all")
+    stacked = responses.stack(row=["shock", "variable", "variant"]).T
+    rows = pd.DataFrame(stacked, stacked.indexes["row"]).dropna(how="all")
     if rows.empty:
         raise EstimateError("These variables are zero in the steady state. Leave out --percent.")
     for shock, paths in rows.groupby(level="shock", sort=False):
@@ -175,13 +178,13 @@ def _follow_grid(arguments: argparse.Namespace) -> None:
             notify(f"{label} has none of the quantities of --show.")
             continue
         with naming(label):
-            found = comparative_statics(model, name, grid, shown, parameters=parameters)
-        _print_statics(label, found)
-        tables[label] = found
+            tables[label] = comparative_statics(model, name, grid, shown, parameters=parameters)
     if arguments.out:
         from estimate.report.variants import write_statics
 
         write_statics(arguments.out, tables)
+    for label, found in tables.items():
+        _print_statics(label, found)
 
 
 def _print_statics(label: str, found: "Statics") -> None:

@@ -40,6 +40,13 @@ def test_points_that_fail_have_their_reason():
     assert "Blanchard-Kahn" in found.reasons[4]
 
 
+def test_a_steady_state_below_a_declared_minimum_gives_no_number():
+    model = model_from_source(BRANCHES.replace("var x;", "var x (minimum='0');"))
+    found = estimate.comparative_statics(model, "a", [-0.5, -1.25])
+    assert found.outcome.tolist() == ["solved", "below a minimum"]
+    np.testing.assert_allclose(found.steady_state["x"], [0.5, np.nan])
+
+
 def test_formulas_and_other_parameters():
     found = estimate.comparative_statics(
         model_from_source(FORWARD), "b", [0.04, 0.09], {"square": "x^2/b"}, parameters={"c": 3}
