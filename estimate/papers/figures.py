@@ -77,25 +77,34 @@ class Panel:
 
 @dataclass(frozen=True)
 class Figure:
-    """Panels in rows of `columns`, under one legend. `key` names its files."""
+    """Panels in rows of `columns`, under one legend. `key` names its files.
+
+    `strokes` says what solid and dashed lines mean, where each label has both.
+    """
 
     key: str
     title: str
     panels: tuple[Panel, ...]
     note: str = ""
     columns: int | None = None
+    strokes: tuple[str, str] | None = None
 
     @property
     def frame(self) -> pd.DataFrame:
         """Every plotted number, a row each."""
         rows = [
-            (panel.title, label, x, y)
+            (panel.title, self._series_name(mark, label), x, y)
             for panel in self.panels
             for mark in panel.marks
             for label, values in series_of(mark)
             for x, y in values.items()
         ]
         return pd.DataFrame(rows, columns=["panel", "series", "x", "y"]).set_index("panel")
+
+    def _series_name(self, mark: Mark, label: str) -> str:
+        if self.strokes and isinstance(mark, Line):
+            return f"{label}, {self.strokes[mark.dashed]}"
+        return label
 
 
 def series_of(mark: Mark) -> Iterator[tuple[str, pd.Series]]:

@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from estimate.papers.figures import Band, Bars, Figure, Line, Panel, Points, Rule, Span, series_of
@@ -37,7 +38,7 @@ def draw(figure: Figure) -> matplotlib.figure.Figure:
     for axes, panel in zip(grid, figure.panels, strict=True):
         _draw_panel(axes, panel, colours, room)
     _label_axes(grid, figure, columns)
-    legend_rows = _add_legend(canvas, grid, _CHARACTERS_ACROSS)
+    legend_rows = _add_legend(canvas, figure, _CHARACTERS_ACROSS)
     canvas.set_figheight(canvas.get_figheight() + _LEGEND_ROW * max(0, legend_rows - 1))
     return canvas
 
@@ -54,7 +55,7 @@ def narrowed(canvas: matplotlib.figure.Figure, figure: Figure) -> matplotlib.fig
         _Axis.of(panel).label(axes, room)
     _label_axes(grid, figure, columns)
     canvas.legends.clear()
-    legend_rows = _add_legend(canvas, grid, _CHARACTERS_ON_A_PHONE)
+    legend_rows = _add_legend(canvas, figure, _CHARACTERS_ON_A_PHONE)
     height = max(rows * (1.25 if columns > 1 else 1.8), 2.2) + 0.2 + _LEGEND_ROW * legend_rows
     canvas.set_size_inches(_PHONE_WIDTH, height)
     canvas.set_layout_engine("constrained")
@@ -197,12 +198,14 @@ def _draw_rule(axes: Axes, axis: _Axis, rule: Rule) -> None:
         axes.axhline(rule.y, **style)
 
 
-def _add_legend(canvas: matplotlib.figure.Figure, grid: list[Axes], room: int) -> int:
+def _add_legend(canvas: matplotlib.figure.Figure, figure: Figure, room: int) -> int:
     """One entry a label, overlaying the marks that share it. Returns the number of rows."""
     entries: dict[str, dict[type, Any]] = {}
-    for axes in grid:
+    for axes in canvas.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, {}).setdefault(type(handle), handle)
+    for label, style in zip(figure.strokes or (), ("-", "--"), strict=False):
+        entries[label] = {Line2D: Line2D([], [], color=palette.MUTED, linestyle=style)}
     if not entries:
         return 0
     handles = [tuple(kinds.values()) for kinds in entries.values()]

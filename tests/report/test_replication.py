@@ -143,3 +143,12 @@ def test_sentences_get_code_minus_signs_and_links_and_stay_text():
         "&lt;i&gt; −0.5 in 1993-2012, <code>-D &lt;A&gt;=-1</code> "
         '(<a class="reference" href="#table-7-output">Table 7</a>, Table 9)'
     )
+
+
+def test_strokes_are_named_in_the_legend_and_in_the_numbers():
+    lines = Line("a", TOTAL), Line("a", -TOTAL, dashed=True)
+    figure = Figure("f", "F", (Panel("P", lines),), strokes=("Printed", "Corrected"))
+    with paper_style():
+        legend = draw(figure).legends[0]
+    assert [text.get_text() for text in legend.get_texts()] == ["a", "Printed", "Corrected"]
+    assert list(figure.frame["series"].unique()) == ["a, Printed", "a, Corrected"]
