@@ -510,6 +510,7 @@ Q = 1 + adjustment + gamma_i*(growth - g)*growth - Lambda(+1)*gamma_i*(growth_ne
 // Resources, policy and shocks
 // ---------------------------------------------------------------------------------------------
 
+// Print: 134 and 172 add some of these costs to consumption.
 [name='39']
 Y = C + (1 + adjustment)*I
 @#if TURNOVER
@@ -524,7 +525,7 @@ Y = C + (1 + adjustment)*I
 rn/steady_state(rn) = (rn(-1)/steady_state(rn))^rho_i
   *(pi^kappa_pi*(Y/steady_state(Y))^kappa_y)^(1-rho_i)*exp(e_r);
 
-// Print: the log of the realised spread, with which no stable solution is unique.
+// Print: the log of the realised spread, with which there is no stable solution.
 [name='41']
 Psi = nu*(log(rb(+1)/rd) - log(steady_state(rb)/steady_state(rd)));
 
@@ -540,6 +541,7 @@ log(mu_t/mu) = rho_mu*log(mu_t(-1)/mu) + e_mu;
 mu_t = mu;
 @#endif
 
+// Print: 89 makes g, and so the fixed costs, follow this shock.
 [name='90']
 dz = rho_z*dz(-1) + e_z;
 

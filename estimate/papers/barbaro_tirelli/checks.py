@@ -1,0 +1,99 @@
+"""Checks of the solutions and of the steady-state tables. Those of the figures are in claims.py."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from estimate.model.assembler import Formulas
+from estimate.model.solution import Solution
+from estimate.papers.barbaro_tirelli.experiments import TECHNOLOGY
+from estimate.papers.barbaro_tirelli.readings import PAPER_LIKE, PUBLISHED, Reading
+from estimate.papers.barbaro_tirelli.steady_states import FRONTIER, HEADINGS, MU, ROWS, effects
+from estimate.papers.replication import Check
+
+_LONG_RUN = 2000  # quarters
+_UNIT_ROOT = 1e-6
+
+
+def of_solutions(readings: Mapping[str, Reading]) -> list[Check]:
+    """Call this last, so that it covers every model that was solved."""
+    solved = [each for reading in readings.values() for each in reading.solutions.values()]
+    npl = pd.DataFrame([reading.solve().steady_state for reading in readings.values()])
+    targets = readings[PAPER_LIKE].solve().parameters
+    roots = np.array([_two_largest_roots(each) for each in solved])
+    long_run = [
+        r.run(TECHNOLOGY, _LONG_RUN).paths[["Y", "C", "I"]].iloc[-1] for r in readings.values()
+    ]
+    return [
+        Check.close(
+            f"The steady state solves every equation of all {len(solved)} models",
+            [_largest_residual(each) for each in solved],
+            0,
+            1e-10,
+        ),
+        Check(
+            "Each meets the Blanchard-Kahn conditions, with technology as its one unit root",
+            bool((abs(roots[:, 0] - 1) < _UNIT_ROOT).all() and roots[:, 1].max() < 1 - _UNIT_ROOT),
+            f"The next largest root is at most {roots[:, 1].max():.4f}",
+        ),
+        Check.close("The exit rate is its target", npl.EX / npl.eta, targets.H, 1e-10),
+        Check.close("The non-performing share is its target", npl.np_share, targets.H_NP, 1e-10),
+        Check.close(
+            "The technology shock raises Y, C and I for good by the printed 7.14%",
+            long_run,
+            PUBLISHED["text"]["long_run"],
+            0.01,
+        ),
+        Check.close(
+            "The elasticity of the non-performing share to growth is the printed one",
+            effects(readings[PAPER_LIKE], {"g": 0.01}, linear=True)["INC_NP/eta"],
+            PUBLISHED["text"]["growth_elasticity"],
+            0.005,
+        ),
+    ]
+
+
+def of_tables(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
+    beta, mu, phi = HEADINGS.values()
+    first, second, third = (tables[f"table-{number}"] for number in (1, 2, 3))
+
+    def cells(table: pd.DataFrame, columns: Iterable[str], rows: str) -> pd.DataFrame:
+        return table.loc[[(ROWS[row], column) for column in columns for row in rows.split()]]
+
+    both = ("EA", "ERA")
+    printed = [
+        (1, "the cost of a repossession", first.loc[[MU]], 0.0001),
+        (1, "the least efficiency of an entrant", first.loc[[FRONTIER]], 0.001),
+        (2, "output per firm", cells(second, both, "Y/eta"), 0.02),
+        (2, "the entry cutoff", cells(second, both, "A_NE"), 0.05),
+        (2, "output, consumption and entry", cells(second, both, "Y C NE"), 0.4),
+        (3, "output per firm", cells(third, (beta, mu, phi), "Y/eta"), 0.05),
+        (3, "the non-performing share", cells(third, (beta, phi), "INC_NP/eta"), 0.05),
+        (3, "that share when mu falls", cells(third, (mu,), "INC_NP/eta"), 1),
+        (3, "the masses of firms when fixed costs fall", cells(third, (phi,), "eta INC_NP"), 0.1),
+    ]
+    return [
+        *(
+            Check.close(f"Table {n}, paper-like: {what}", x[PAPER_LIKE], x["Published"], tolerance)
+            for n, what, x, tolerance in printed
+        ),
+        _signs(third.drop((ROWS["Y"], mu))),
+    ]
+
+
+def _signs(table: pd.DataFrame) -> Check:
+    same = np.sign(table[PAPER_LIKE].round(4)) == np.sign(table["Published"])
+    claim = "Table 3, paper-like: every sign, but for that of output when mu falls"
+    return Check(claim, bool(same.all()), f"{same.sum()} of {len(same)}")
+
+
+def _largest_residual(solution: Solution) -> float:
+    model = solution.model
+    values = {**solution.parameters, **solution.steady_state, **dict.fromkeys(model.shocks, 0.0)}
+    return abs(Formulas([each.residual for each in model.definition.equations])(values)).max()
+
+
+def _two_largest_roots(solution: Solution) -> np.ndarray:
+    law = solution.law
+    return np.sort(abs(np.linalg.eigvals(law.transition[law.states])))[:-3:-1]
