@@ -26,8 +26,8 @@ TRENDING = 0.9  # the correlation with time
 FEWEST = 8  # observations, below which nothing is said
 UNITS = (  # ranges of the ratio of data to model, and the slip that would explain each
     (1 / 1000, 1 / 30, "Are the data in decimals and the model in percent?"),
-    (1 / 6, 1 / 2.5, "Are the data rates per quarter and the model's per year?"),
-    (2.5, 6, "Are the data rates per year and the model's per quarter?"),
+    (1 / 8, 1 / 2.5, "Are the data rates per quarter and the model's per year?"),
+    (2.5, 8, "Are the data rates per year and the model's per quarter?"),
     (30, 1000, "Are the data in percent and the model in decimals?"),
 )
 

@@ -1,6 +1,5 @@
 """A model's text, and the file and line that each part of it came from."""
 
-import codecs
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from estimate.errors import ModelError
 from estimate.modfile import limits
+from estimate.text import decoded
 
 
 @dataclass(frozen=True)
@@ -45,19 +45,9 @@ def read_text(path: Path, where: str = "") -> str:
         raise ModelError(f"{subject} cannot be read: {error.strerror}.") from None
     if len(content) > limits.FILE_BYTES:
         raise ModelError(f"{subject} is larger than {limits.FILE_BYTES:,} bytes, the limit.")
-    text = _decoded(content).rstrip("\0\x1a")  # DOS ended its files with Ctrl-Z
-    if "\0" in text:
+    if (text := decoded(content)) is None:
         raise ModelError(f"{subject} is not a text file. Save it as UTF-8.")
-    return text.replace("\ufeff", "").replace("\xa0", " ")
-
-
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:  # only comments and labels hold such bytes, so a guess is safe
-        return content.decode("cp1252", "replace")
+    return text.replace("\xa0", " ")
 
 
 def find_file(folder: Path, name: str) -> Path | None:

@@ -1,6 +1,5 @@
 """Read a priors file. docs/priors.md gives the format."""
 
-import codecs
 import math
 import tomllib
 from collections.abc import Collection
@@ -11,6 +10,7 @@ from typing import Any
 from estimate.errors import PriorError, suggestion
 from estimate.model.definition import Estimated
 from estimate.priors.collection import NUMBERS, Priors
+from estimate.text import decoded
 
 MAX_BYTES = 1_000_000
 _SYNONYMS = {"inv_gamma1": "inv_gamma"}
@@ -24,17 +24,14 @@ def read_priors(path: str | PathLike[str]) -> Priors:
         raise PriorError(f"Cannot read the priors file '{path}': {error.strerror}.") from None
     if len(content) > MAX_BYTES:
         raise PriorError(f"{path}: a priors file may hold {MAX_BYTES // 10**6} MB at most.")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("latin-1")  # only comments can hold anything but ASCII
+    if (text := decoded(content)) is None:
+        raise PriorError(f"{path} is not a text file. Save it as UTF-8.")
     return priors_from_toml(text, str(path))
 
 
 def priors_from_toml(text: str, where: str = "priors") -> Priors:
     try:
-        document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise PriorError(f"{where}: this is not valid TOML: {error}.") from None
     _check_keys(document, ("priors", "admissible"), where)

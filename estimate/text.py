@@ -1,0 +1,41 @@
+"""Users' text, whichever program saved it."""
+
+import codecs
+
+_MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decoded(content: bytes) -> str | None:
+    """Text with plain line ends, or None if the content is not text.
+
+    What is not Unicode is taken as Windows-1252. Digits are the same in every code page, so a
+    wrong guess can garble a name but never a value.
+    """
+    encoding = _wide_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            return None
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.replace("\ufeff", "")  # byte-order marks
+    text = text.partition("\x1a\0")[0].rstrip("\x1a")  # DOS's end of file, and padding after it
+    if "\0" in text:
+        return None
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if head[high::2].count(0) > len(head) / 3 and 0 not in head[low::2]:
+            return encoding
+    return None
