@@ -3,7 +3,7 @@ PYTHON ?= python3
 ARGS ?=
 BIN := .venv/bin
 
-.PHONY: estimate report data install test test-slow lint typecheck bench
+.PHONY: estimate report data install test test-slow test-wheel lint typecheck bench
 
 estimate: .venv/.package
 	@$(BIN)/estimate run "$(MODEL)" $(ARGS)
@@ -21,6 +21,9 @@ test: .venv/.tools
 
 test-slow: .venv/.tools
 	$(BIN)/pytest -m slow $(ARGS)
+
+test-wheel: .venv/.tools
+	ESTIMATE_TEST_PYTHON="$(PYTHON)" $(BIN)/pytest -m slow tests/test_installation.py $(ARGS)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
