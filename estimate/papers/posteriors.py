@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from estimate.data import recessions
+from estimate.model.definition import stderr_name
 from estimate.model.model import Model
-from estimate.papers.figures import Band, Bars, Line, Panel
-from estimate.papers.replication import Check, Section, Table
+from estimate.papers.figures import Band, Bars, Line, Panel, Span
+from estimate.papers.replication import INSIDE, PUBLISHED, REASON, Check, Section, Table
 from estimate.runs.run import Run
 
 SETTINGS_NOTE = (
-    "Values given with --set change the results at the paper's means. They do not change the "
+    "Values given with `--set` change the results at the paper's means. They do not change the "
     "estimation, nor what is computed from our posterior."
 )
 BAND = "Our posterior, with its 90% band"
@@ -30,34 +32,52 @@ def inside_interval(run: Run, published: pd.DataFrame) -> pd.Series:
     return means.between(published["lower"], published["upper"])
 
 
+def symbols(model: Model) -> dict[str, str]:
+    """The TeX of each name, and of each shock's standard deviation."""
+    declared = {name: entry.tex for name, entry in model.declarations.items()}
+    return declared | {stderr_name(s): rf"\sigma({declared[s]})" for s in model.shocks}
+
+
 def estimates_table(
-    key: str, title: str, run: Run, published: pd.DataFrame, reasons: Mapping[str, str]
+    key: str,
+    title: str,
+    run: Run,
+    published: pd.DataFrame,
+    reasons: Mapping[str, str],
+    digits: int = 3,
 ) -> Table:
     """The paper's posterior beside ours. A reason is shown where ours is outside its interval."""
+    model = run.posterior.model
     ours, inside = run.summary.loc[published.index], inside_interval(run, published)
     columns = {
-        ("", "Meaning"): published.index.map(run.posterior.model.label),
-        ("Published", "Mean"): published["mean"],
-        ("Published", "Low"): published["lower"],
-        ("Published", "High"): published["upper"],
+        ("", "Meaning"): published.index.map(model.label),
+        (PUBLISHED, "Mean"): published["mean"],
+        (PUBLISHED, "Low"): published["lower"],
+        (PUBLISHED, "High"): published["upper"],
         ("Ours", "Mean"): ours["mean"],
         ("Ours", "Low"): ours["hpd_low"],
         ("Ours", "High"): ours["hpd_high"],
         ("", "Gap"): ours["mean"] - published["mean"],
-        ("", "Inside"): inside,
-        ("", "Reason"): ["" if inside[name] else reasons[name] for name in published.index],
+        ("", INSIDE): inside,
+        ("", REASON): ["" if inside[name] else reasons[name] for name in published.index],
     }
-    interval = (
+    note = (
         "Low and High bound the 90% interval; ours is the one of highest density. Inside says "
-        "whether our mean lies in the paper's interval."
+        "whether our mean lies in the paper's interval, before rounding."
     )
-    return Table(key, title, pd.DataFrame(columns, published.index), interval)
+    frame = pd.DataFrame(columns, published.index).rename_axis(None)
+    return Table(key, title, frame, note, digits, symbols=symbols(model))
 
 
 def priors_table(key: str, title: str, run: Run) -> Table:
-    columns = {"prior": "Family", "prior_mean": "Mean", "prior_sd": "s.d."}
-    frame = run.summary[list(columns)].rename(columns=columns)
-    return Table(key, title, frame, "These are inputs, and are the paper's.")
+    model, columns = (
+        run.posterior.model,
+        {"prior": "Family", "prior_mean": "Mean", "prior_sd": "s.d."},
+    )
+    frame = run.summary[list(columns)].rename(columns=columns).rename_axis(None)
+    frame.insert(0, "Meaning", frame.index.map(model.label))
+    note = "These are inputs, and are the paper's."
+    return Table(key, title, frame, note, symbols=symbols(model), folded=True)
 
 
 def convergence_check(run: Run, name: str = "The estimation") -> Check:
@@ -96,9 +116,15 @@ def by_shock(model: Model, contributions: xr.DataArray) -> pd.DataFrame:
     return frame.rename(columns=lambda s: model.label(s) if s in model.shocks else s.capitalize())
 
 
-def decomposition_panel(model: Model, variable: str, parts: pd.DataFrame) -> Panel:
-    marks = (Bars(parts, stacked=True), Line("Total", parts.sum(axis=1)))
-    return Panel(model.label(variable), marks, ylabel=units(model, variable), zero=True)
+def decomposition_panel(title: str, parts: pd.DataFrame, ylabel: str) -> Panel:
+    marks = (Bars(parts, stacked=True), Line("Total", parts.sum(axis=1)), *shading(parts.index))
+    return Panel(title, marks, ylabel=ylabel, zero=True)
+
+
+def shading(dates: pd.Index) -> list[Span]:
+    """The US recessions within these quarters."""
+    turns = recessions().itertuples(index=False)
+    return [Span("Recession", *pair) for pair in turns if dates[0] <= pair[0] <= dates[-1]]
 
 
 def units(model: Model, variable: str) -> str:

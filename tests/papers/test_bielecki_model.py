@@ -57,10 +57,10 @@ def assert_welfare(model, parameters, expected):
     found = welfare.outcome(model, parameters)
     ours = {
         "U_steady": second.solution.steady_state["U"],
-        "U_conditional": found["welfare"],
+        "U_conditional": found["Welfare"],
         "U_unconditional": second.unconditional_mean["U"],
-        "growth_mean_pct": found["growth, %"],
-        "unemployment_mean_pct": found["unemployment, %"],
+        "growth_mean_pct": found["Growth, %"],
+        "unemployment_mean_pct": found["Unemployment, %"],
     }
     assert ours == pytest.approx({key: expected[key] for key in ours}, abs=FIFTH_DECIMAL)
 
@@ -76,9 +76,21 @@ def test_welfare_with_exogenous_growth():
 
 
 def test_the_cost_of_cycles():
-    cost = welfare.costs({})["cost, %"]["Endogenous growth"]
-    expected = REFERENCE["baseline"]["table_5"]["both"]["cost_conditional_pct"]
-    assert cost == pytest.approx(expected, abs=FIFTH_DECIMAL)
+    costs = welfare.costs({}).loc["Endogenous growth", ["Cost, %", "Unconditional cost, %"]]
+    stored = REFERENCE["baseline"]["table_5"]["both"]
+    expected = [stored["cost_conditional_pct"], stored["cost_unconditional_pct"]]
+    assert costs.tolist() == pytest.approx(expected, abs=FIFTH_DECIMAL)
+
+
+def test_the_inverted_ratio():
+    shifts = quality_shift(reading(INVERT_GAMMA=1).solve(), 100).loc[[20, 100]]
+    np.testing.assert_allclose(shifts.to_numpy().T.ravel(), REFERENCE["inverted_quality_shifts"])
+
+
+def test_countercyclical_subsidies():
+    rules = {"slump_Y": 0.5, "slump_sp": 5, "windfall": 1, "cyc_f": 1, "cyc_a": 1}
+    found = welfare.outcome(reading(CYCLICAL=1), rules)["Welfare"]
+    assert found == pytest.approx(REFERENCE["cyclical_subsidies_welfare"], abs=1e-8)
 
 
 def test_static_subsidies():
@@ -86,8 +98,8 @@ def test_static_subsidies():
     for name, expected in REFERENCE["baseline"]["table_6"].items():
         kind = welfare.AS_SUBSIDY if name.startswith("sub_") else welfare.AS_PARAMETER
         found = tables[kind].loc[name.removeprefix("sub_")]
-        assert found["welfare"] == pytest.approx(expected["U_conditional"], abs=FIFTH_DECIMAL)
-        assert found["gain, %"] == pytest.approx(expected["gain_conditional_pct"], abs=1e-5)
+        assert found["Welfare"] == pytest.approx(expected["U_conditional"], abs=FIFTH_DECIMAL)
+        assert found["Gain, %"] == pytest.approx(expected["gain_conditional_pct"], abs=1e-5)
 
 
 @pytest.mark.parametrize("name", welfare.SUBSIDISED)

@@ -6,8 +6,15 @@ import pytest
 
 import estimate
 from estimate.papers import posteriors
-from estimate.papers.bielecki import calibration, cycles, welfare
-from estimate.papers.bielecki.readings import BASELINE, PUBLISHED, reading, solutions
+from estimate.papers.bielecki import calibration, clues, cycles, estimation, welfare
+from estimate.papers.bielecki.readings import (
+    BASELINE,
+    CLOSEST,
+    INVERTED,
+    PUBLISHED,
+    reading,
+    solutions,
+)
 from estimate.papers.bielecki.replicate import replicate
 from estimate.papers.replication import Request
 from estimate.report.replication import write_replication
@@ -18,33 +25,52 @@ REFERENCE = json.loads(Path(__file__).with_name("bielecki_reference.json").read_
 @pytest.fixture(scope="module")
 def tables():
     solved = solutions({})
-    sections = calibration.section(solved[BASELINE]), cycles.section(solved), welfare.section({})
+    history = estimation.history(estimate.Analysis(estimate.Posterior(reading()), {}))
+    sections = [calibration.section(solved[BASELINE]), cycles.section(solved), history]
+    sections += [welfare.section({}), *clues.sections(solved, {})]
     return posteriors.frames(sections)
 
 
 def test_every_published_figure_of_the_model_has_ours_beside_it(tables):
     for key, table in tables.items():
-        if not key.endswith("data"):
+        if "Published" in table and not key.endswith("data"):
             assert table[table["Published"].notna()].notna().all(axis=None), key
 
 
 def test_the_data_columns_are_near_the_papers(tables):
     table = tables["table-4-data"].dropna(subset="Ours")
     assert len(table) == 30
-    assert table["Gap"].drop("s.d.", level=1).abs().max() < 0.1
+    assert table["Gap"].drop("Standard deviation", level=1).abs().max() < 0.1
 
 
 def test_our_formula_turns_the_printed_welfare_into_the_printed_gains():
     for key in ("table-6", "table-7-output", "table-7-spread"):
         table = PUBLISHED[key].unstack()
-        gains = -welfare.equivalent(table["welfare"], table["welfare"][BASELINE], theta=2.3)
-        assert (gains - table["gain, %"]).abs().max() < 0.01
+        gains = -welfare.equivalent(table["Welfare"], table["Welfare"][BASELINE], theta=2.3)
+        assert (gains - table["Gain, %"]).abs().max() < 0.01
 
 
 def test_a_subsidy_tied_to_the_spread_leaves_productivity_shocks_alone(tables):
     shifts = tables["table-7-spread"][welfare.AS_SUBSIDY].unstack()
     np.testing.assert_allclose(shifts["ΔQ Z 100"], shifts["ΔQ Z 100"][BASELINE])
     assert abs(shifts["ΔQ sp 100"]["a"] - shifts["ΔQ sp 100"][BASELINE]) > 0.1
+
+
+def test_what_the_page_says_for_and_against_the_inverted_ratio(tables):
+    signs = np.sign(tables["inverted"].xs("Correlation with output", level=1))
+    wrong = signs.index[signs[BASELINE] != signs["Published"]]
+    assert list(wrong) == ["Expansions", "Contractions"]
+    assert (signs[INVERTED] == signs["Published"]).all()
+    shifts = tables["section-3.2"][f"Gap, {INVERTED}"]
+    assert abs(shifts["Spread: lasting fall in quality"]) < 0.02
+    assert shifts["Productivity: lasting shift in quality"] > 0.5
+    assert tables["readings"].iloc[-1].idxmin() == CLOSEST
+
+
+def test_the_reversed_subsidy_has_the_papers_sign_and_the_stated_one_does_not(tables):
+    table = tables["research-subsidy"].query("Published != 0")
+    assert (table["The stated rule"] < 0).all() and (table["Published"] > 0).all()
+    np.testing.assert_allclose(table["The fitted rule"], table["Published"], atol=0.05)
 
 
 @pytest.mark.slow
@@ -64,6 +90,6 @@ def test_the_whole_page(tmp_path, monkeypatch):
     request = Request(tmp_path)
     result = replicate(request)
     assert not result.failures
-    assert {figure.key for figure in result.figures} == {f"figure-{n}" for n in range(1, 7)}
+    assert {figure.key for figure in result.figures} >= {f"figure-{n}" for n in range(1, 7)}
     assert "0.38% of consumption, against the paper's 8.04%" in result.shortfalls[0]
     assert "wrong signs" in write_replication(result, request).read_text("utf-8")

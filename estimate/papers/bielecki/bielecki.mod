@@ -29,6 +29,11 @@
 @#ifndef W_LEAD
   @#define W_LEAD = 1 - CLOSEST
 @#endif
+// 1: A.2 with its ratio of outputs upside down. The text does not say so, but this one slip
+// gives the paper's signs in Table 4 and its slow shifts in quality.
+@#ifndef INVERT_GAMMA
+  @#define INVERT_GAMMA = 0
+@#endif
 // 0: Table 1 as printed. 1: with hiring costs that give its tightness. 2: recalibrated to Table 2.
 @#ifndef CALIB
   @#define CALIB = 2
@@ -264,6 +269,12 @@ model;
 # research   = (M(-1) - Mx)*X + Me/chie*Xe;
 @#endif
 
+@#if INVERT_GAMMA
+# growth_Y = Y/Y(+1);
+@#else
+# growth_Y = Y(+1)/Y;
+@#endif
+
 // Discount factors: D for values relative to output, DQ for values relative to quality.
 // Print: Lam and gam are expectations of their own, which loses their covariance with payoffs.
 @#if SPLIT_E
@@ -271,7 +282,7 @@ model;
 # g1   = gam;
 @#else
 # L1   = (gQ*C(+1)/C)^(-theta);
-# g1   = gQ*Y(+1)/Y;
+# g1   = gQ*growth_Y;
 @#endif
 @#if FIRM_SDF_Y
 # D    = beta*g1^(1-theta);
@@ -289,7 +300,7 @@ model;
 @#else
 [name='A.1']  gQ = eta^(1/((1-alpha)*(sigma-1)));
 @#endif
-[name='A.2']  gam = gQ*Y(+1)/Y;
+[name='A.2']  gam = gQ*growth_Y;
 
 // ---------------------------------------------------------------------------------------------
 // Incumbents: value is linear in relative quality, so all choose the same chance of innovating

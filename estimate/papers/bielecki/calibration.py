@@ -7,6 +7,7 @@ from estimate.model.solution import Solution
 from estimate.modfile import parse_expression
 from estimate.papers.bielecki import series
 from estimate.papers.bielecki.readings import BASELINE, PUBLISHED, reading
+from estimate.papers.posteriors import symbols
 from estimate.papers.replication import Check, Section, compare
 
 MOMENTS = {
@@ -29,6 +30,7 @@ TARGETS = {
     "vs/us": 0.54,
     "ae/a": 1.0,  # entrants are as good at R&D as incumbents
 }
+AS_PRINTED = "As printed"
 FREE = ("iota", "delta_exo", "a", "ae", "sigma", "kappau", "kappas")
 
 TEXT = """The parameters printed in Table 1 do not give the moments printed in Table 2, and \
@@ -62,18 +64,19 @@ def section(baseline: Solution) -> Section:
             parameters,
             reasons=dict.fromkeys(FREE, _OTHER_VERSION) | {"bu": _BENEFIT, "bs": _BENEFIT},
             digits=4,
+            symbols=symbols(baseline.model) | {"bu": "b^u", "bs": "b^s"},
         ),
         compare(
             "table-2",
             "Table 2. Long-run moments of the model",
             PUBLISHED["table-2-model"],
-            {BASELINE: long_run_moments(baseline), "Table 1": long_run_moments(printed)},
+            {BASELINE: long_run_moments(baseline), AS_PRINTED: long_run_moments(printed)},
             reasons={name: _TARGET for name, formula in MOMENTS.items() if formula in TARGETS}
             | {
                 "R&D over output, %": "Not a target of ours, so this one is a test.",
                 "Investment over output, %": "The paper seems to count production capital only.",
             },
-            note="Table 1 is the model with the printed parameters, and benefits of 40% of wages.",
+            note="As printed has the parameters of Table 1, but benefits of 40% of wages.",
             digits=2,
         ),
         compare(
@@ -84,6 +87,7 @@ def section(baseline: Solution) -> Section:
             reasons={
                 "Growth, % a year": "Ours is per member of the labour force, as in the estimation. "
                 "The paper's may be per head of the population.",
+                "Exit rate, %": "A later vintage.",
                 "R&D over output, %": "We do not have the series.",
                 "R&D employment, %": "We do not have the series.",
             },

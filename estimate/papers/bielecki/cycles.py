@@ -1,6 +1,6 @@
 """Table 4, and Figures 1 and 2: the business cycle at the paper's posterior means."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from estimate.analysis.moments import moments
 from estimate.model.solution import Solution
 from estimate.papers.bielecki import series
-from estimate.papers.bielecki.readings import PUBLISHED, quality_shift
+from estimate.papers.bielecki.readings import BASELINE, CLOSEST, PUBLISHED, quality_shift
 from estimate.papers.figures import Figure, line_panels
 from estimate.papers.posteriors import first_quarter
 from estimate.papers.replication import Section, Table, compare
@@ -17,19 +17,27 @@ TABLE_4 = (
     *("output", "consumption", "investment", "rnd", "wages", "hours", "unemployment"),
     *("vacancies", "tightness", "establishments", "expansions", "contractions", "net_entry"),
 )
+TURNOVER = ("Establishments", "Expansions", "Contractions", "Net entry")
 PLOTTED = (*TABLE_4, "quality", "dlogQ")
-STATISTICS = ("s.d.", "corr. with output", "autocorr.")
+STATISTICS = ("Standard deviation", "Correlation with output", "Autocorrelation")
 QUARTERS = 100
 LONG_RUN = 2000  # quarters, after which quality has stopped moving
 SHOCKS = {"e_Z": "productivity", "e_sp": "spread"}
 
 TEXT = """Baseline follows the paper's economics, with its misprints corrected. Closest \
-(-D CLOSEST=1) is not the paper's model: establishments discount by the growth of output, and two \
-equations of the labour market are kept nearer to the print. It was picked from some 13,000 \
-readings for its fit to Table 4 and to the shifts in quality, so that fit is no independent test.
+(`-D CLOSEST=1`) is not the paper's model: establishments discount by the growth of output, and \
+two equations of the labour market are kept nearer to the print. It was picked from some 13,000 \
+readings for its fit to Table 4 and to the shifts in quality, so that fit is no independent test. \
+Inverted (`-D INVERT_GAMMA=1`) is the baseline with one ratio upside down; a section \
+below has the evidence.
 
-The paper does not define the variables of Table 4. Our definitions are in the model file."""
-_SIGN = "In the baseline, incumbents innovate less for some quarters after a good shock."
+All are at the paper's posterior means. The paper does not define the variables of Table 4; our \
+definitions are in the model file."""
+_SIGN = (
+    "In the baseline, incumbents innovate less for some quarters after a good shock. This turns on "
+    "how they discount the future, which is what Closest and Inverted change."
+)
+_LABOUR = "The baseline corrects the printed hiring equations, which Closest partly keeps."
 _NO_SERIES = "We do not have the series."
 _BED = "A later vintage, and the paper does not say how it built the series."
 
@@ -48,23 +56,20 @@ def responses(solution: Solution, shock: str) -> pd.DataFrame:
     return pd.DataFrame(paths.to_numpy().T, range(1, QUARTERS + 1), PLOTTED)
 
 
-def section(solutions: Mapping[str, Solution]) -> Section:
+def section(solutions: Mapping[str, Solution], bayesian: Sequence[Figure] = ()) -> Section:
     model_table = compare(
         "table-4",
         "Table 4. Business-cycle moments of the model",
         PUBLISHED["table-4-model"],
-        {name: cycle_moments(solution) for name, solution in solutions.items()},
-        reasons={
-            ("Expansions", "corr. with output"): _SIGN,
-            ("Contractions", "corr. with output"): _SIGN,
-            ("R&D spending", "s.d."): _SIGN,
-        },
+        {name: cycle_moments(solutions[name]) for name in (BASELINE, CLOSEST)},
+        reasons=dict.fromkeys(["R&D spending", *TURNOVER], _SIGN)
+        | dict.fromkeys(["Wages", "Hours", "Unemployment", "Vacancies", "Tightness"], _LABOUR),
         note="Population moments after the HP(1600) filter; standard deviations in percent. "
         "Where no reason is given, we know of none.",
         digits=2,
     )
     figures = [_figure(number, shock, solutions) for number, shock in enumerate(SHOCKS, 1)]
-    items = (model_table, _data_table(), *figures, _text_table(solutions))
+    items = (model_table, _data_table(), *figures, _text_table(solutions), *bayesian)
     return Section("The business cycle", items, TEXT)
 
 
@@ -77,8 +82,8 @@ def _data_table() -> Table:
         PUBLISHED["table-4-data"],
         pd.concat(columns, axis=1, keys=STATISTICS),
         reasons=dict.fromkeys(["R&D spending", "Vacancies", "Tightness"], _NO_SERIES)
-        | dict.fromkeys(["Establishments", "Expansions", "Contractions", "Net entry"], _BED)
-        | {("Hours", "s.d."): "The paper's hours may be those of the whole economy."},
+        | dict.fromkeys(TURNOVER, _BED)
+        | {("Hours", "Standard deviation"): "The paper's may be those of the whole economy."},
         note="1948Q1-2016Q4, and establishments from 1992Q3. The paper does not name its series. "
         "Ours are nondurables and services for consumption, fixed investment, real hourly "
         "compensation and hours in nonfarm business, and openings less closings for net entry.",
@@ -111,7 +116,8 @@ def _text_table(solutions: Mapping[str, Solution]) -> Table:
             "Productivity: lasting shift in quality": units,
             "Spread: lasting fall in quality": units,
         },
-        note="Shifts are in basis points. The paper's quarters are approximate.",
+        note="Shifts are in basis points. The text's quarters are approximate; the gaps in timing "
+        "go with those of Table 4.",
         digits=2,
     )
 

@@ -2,32 +2,36 @@
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter1d
 
 from estimate.analysis.analysis import Analysis
 from estimate.model.solution import Solution
 from estimate.papers import posteriors
 from estimate.papers.bielecki.cycles import PLOTTED, QUARTERS, SHOCKS
+from estimate.papers.bielecki.readings import PUBLISHED
 from estimate.papers.figures import Figure, Line, Panel, Rule
-from estimate.papers.replication import Section, Table
+from estimate.papers.replication import Section, Table, compare
 from estimate.priors import Prior
 from estimate.runs.run import Run
 
 DECOMPOSED = ("output", "investment", "rnd", "hours", "establishments", "quality")
 SINCE = "2000Q1"
 BEFORE_THE_CRISIS = "2007Q4"
-BINS = 36
+BINS, BLUR = 150, 5  # of a histogram, and the s.d. of its smoothing, in bins
 
 TEXT = """Five parameters are estimated on output growth and the credit spread, 1948Q2-2017Q2. \
-The posterior has a second peak near lambda = 0.95, so short chains mislead.
+The posterior has a second peak near λ = 0.95, so short chains mislead.
 
 Our output grows more slowly than the model's, and a persistent productivity shock takes up the \
-difference. The second estimation shifts growth to the model's mean (--data bielecki-matched). \
+difference. The second estimation shifts growth to the model's mean (`--data bielecki-matched`). \
 The paper describes no such step."""
+HISTORY = """Output and the spread are observed. Everything else here is the model's inference, \
+averaged over our posterior."""
 
 
-def section(run: Run, matched: Run, published: pd.DataFrame, baseline: Solution) -> Section:
+def section(run: Run, matched: Run, published: pd.DataFrame) -> Section:
     reasons = dict.fromkeys(published.index, "Probably the later vintage of the data.")
-    reasons["SE_e_Z"] = "The paper's interval is rounded to 0.001."
+    reasons["SE_e_Z"] = "The printed interval is rounded to 0.001."
     tables = (
         posteriors.estimates_table(
             "table-3", "Table 3. Posterior estimates", run, published, reasons
@@ -41,14 +45,7 @@ def section(run: Run, matched: Run, published: pd.DataFrame, baseline: Solution)
         ),
         posteriors.priors_table("table-8", "Table 8. Priors", run),
     )
-    analysis = Analysis(run)
-    items = (
-        *tables,
-        _densities(run, matched, published),
-        *_responses(analysis, baseline),
-        *_history(analysis),
-    )
-    return Section("Estimation", items, TEXT)
+    return Section("Estimation", (*tables, _densities(run, matched, published)), TEXT)
 
 
 def _densities(run: Run, matched: Run, published: pd.DataFrame) -> Figure:
@@ -58,21 +55,22 @@ def _densities(run: Run, matched: Run, published: pd.DataFrame) -> Figure:
         seen = [*np.quantile(np.concatenate(draws), [0.0005, 0.9995]), paper["mean"]]
         edges = np.linspace(min(seen), max(seen), BINS + 1)
         grid = (edges[1:] + edges[:-1]) / 2
-        ours, shifted = (np.histogram(each, edges, density=True)[0] for each in draws)
+        heights = (np.histogram(each, edges, density=True)[0] for each in draws)
+        ours, shifted = (gaussian_filter1d(each, BLUR) for each in heights)
         marks = (
             Line("Posterior", pd.Series(ours, grid)),
             Line("Posterior, growth shifted", pd.Series(shifted, grid)),
             Line("Prior", pd.Series(np.exp([prior.log_density(x) for x in grid]), grid), True),
             Rule("The paper's mean", x=paper["mean"]),
         )
-        return Panel(run.posterior.model.label(prior.name), marks, prior.name, "Density")
+        return Panel(run.posterior.model.label(prior.name), marks, ylabel="Density")
 
     panels = tuple(map(panel, run.posterior.priors.entries))
-    note = "Posteriors are histograms, which keep the second peak and the edge of determinacy."
+    note = "The Calvo probability stops short of one, where the model has no stable solution."
     return Figure("figure-4", "Figure 4. Priors and posteriors", panels, note)
 
 
-def _responses(analysis: Analysis, baseline: Solution) -> list[Figure]:
+def responses(analysis: Analysis, baseline: Solution) -> list[Figure]:
     quarters = {"period": np.arange(1, QUARTERS + 1)}
     draws = analysis.irf(QUARTERS, variables=PLOTTED, levels=True).assign_coords(quarters)
     point = baseline.irf(QUARTERS, levels=True).assign_coords(quarters)
@@ -83,36 +81,48 @@ def _responses(analysis: Analysis, baseline: Solution) -> list[Figure]:
             posteriors.response_panels(
                 baseline.model, PLOTTED, draws.sel(shock=shock), point.sel(shock=shock)
             ),
-            "Deviations of levels from the path without the shock. Quarter 1 is the impact.",
+            "The baseline. Our posterior makes productivity more persistent than the paper's does, "
+            "and its second peak, with stickier wages, widens the bands.",
         )
         for number, (shock, name) in enumerate(SHOCKS.items(), 5)
     ]
 
 
-def _history(analysis: Analysis) -> tuple[Figure, Table]:
+def history(analysis: Analysis) -> Section:
     model = analysis.posterior.model
     found = analysis.historical_decomposition(variables=DECOMPOSED, levels=True)
     parts = {name: posteriors.by_shock(model, found.sel(variable=name)) for name in DECOMPOSED}
     panels = tuple(
-        posteriors.decomposition_panel(model, name, frame.loc[SINCE:] - frame.loc[SINCE])
+        posteriors.decomposition_panel(model.label(name), frame.loc[SINCE:] - frame.loc[SINCE], "%")
         for name, frame in parts.items()
     )
     figure = Figure(
         "figure-3",
         "Figure 3. What the shocks have done since 2000",
         panels,
-        f"Changes since {SINCE} in the deviation of each level from its trend, averaged over our "
-        "posterior. Only output is observed; the rest is the model's inference.",
+        f"Changes since {SINCE} in the deviation of each level from its trend.",
         columns=2,
     )
     changes = {model.label(n): f.iloc[-1] - f.loc[BEFORE_THE_CRISIS] for n, f in parts.items()}
     frame = pd.DataFrame(changes).T.rename_axis(columns=None)
-    table = Table(
+    frame["Total"] = frame.sum(axis=1)
+    title = f"Changes against trend from {BEFORE_THE_CRISIS} to the end of the sample, %"
+    table = Table("long-shadow", title, frame, digits=2)
+    return Section("The Great Recession", (figure, table, _text_table(frame)), HISTORY)
+
+
+def _text_table(changes: pd.DataFrame) -> Table:
+    output, part = PUBLISHED["section-4.1"].index
+    establishments = changes.loc["Establishments"]
+    return compare(
         "section-4.1",
-        f"Changes from {BEFORE_THE_CRISIS} to the end of the sample, in percent",
-        frame.assign(Total=frame.sum(axis=1)),
-        "Section 4.1 has output about 10% below its old trend, and ascribes about a third of the "
-        "fall in establishments to the spread.",
-        digits=2,
+        "What section 4.1 says of Figure 3",
+        PUBLISHED["section-4.1"],
+        {
+            output: changes.loc["Output", "Total"],
+            part: 100 * establishments["Spread"] / establishments["Total"],
+        },
+        reasons={part: "Not known. It is about the same at the paper's means."},
+        note="The text's figures are approximate.",
+        digits=1,
     )
-    return figure, table

@@ -13,8 +13,12 @@ from estimate.papers.replication import read_published
 
 PUBLISHED = read_published(Path(__file__).with_name("published.toml"))
 
-BASELINE, CLOSEST = "Baseline", "Closest"
-READINGS: dict[str, dict[str, int]] = {BASELINE: {}, CLOSEST: {"CLOSEST": 1}}
+BASELINE, CLOSEST, INVERTED = "Baseline", "Closest", "Inverted"
+READINGS: dict[str, dict[str, int]] = {
+    BASELINE: {},
+    CLOSEST: {"CLOSEST": 1},
+    INVERTED: {"INVERT_GAMMA": 1},
+}
 
 
 @cache

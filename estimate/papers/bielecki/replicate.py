@@ -4,8 +4,9 @@ import logging
 
 import pandas as pd
 
+from estimate.analysis.analysis import Analysis
 from estimate.papers import posteriors, published_estimates
-from estimate.papers.bielecki import calibration, cycles, estimation, welfare
+from estimate.papers.bielecki import calibration, clues, cycles, estimation, welfare
 from estimate.papers.bielecki.readings import BASELINE, CLOSEST, reading, solutions
 from estimate.papers.replication import Check, Replication, Request
 from estimate.posterior import Posterior
@@ -16,16 +17,22 @@ ACCEPTS = ("run",)
 def replicate(request: Request) -> Replication:
     published = published_estimates("bielecki")
     assert published is not None
-    solved = solutions(request.settings)
-    logging.getLogger("estimate").info("Calibrating, and solving to second order.")
-    at_the_means = (
-        calibration.section(solved[BASELINE]),
-        cycles.section(solved),
-        welfare.section(request.settings),
-    )
+    settings = request.settings
+    solved = solutions(settings)
+    logging.getLogger("estimate").info("Solving to second order.")
+    policy, slips = welfare.section(settings), clues.sections(solved, settings)
     run = request.finished_run(Posterior(reading()))
     matched = request.finished_run(Posterior(reading(), "bielecki-matched"), name="matched")
-    tables = posteriors.frames(at_the_means)
+    ours = Analysis(run)
+    sections = (
+        calibration.section(solved[BASELINE]),
+        estimation.section(run, matched, published),
+        cycles.section(solved, estimation.responses(ours, solved[BASELINE])),
+        estimation.history(ours),
+        policy,
+        *slips,
+    )
+    tables = posteriors.frames(sections)
     inside = posteriors.inside_interval(run, published)
     return Replication(
         "Long shadows of financial shocks",
@@ -34,11 +41,10 @@ def replicate(request: Request) -> Replication:
         "good. The calibration, the estimates and the cycle of output and the labour market come "
         f"near to the paper's: {inside.sum()} of our {len(inside)} posterior means lie in its "
         "90% intervals. Its main claim, that cycles are very costly, does not reproduce. We had "
-        "neither the author's code nor the images of the figures, so their layout is ours. "
-        + posteriors.SETTINGS_NOTE
-        * bool(request.settings),
+        "neither the author's code nor the paper's figures, only their captions, so their layout "
+        f"is ours. {posteriors.SETTINGS_NOTE if settings else ''}",
         _shortfalls(tables),
-        (*at_the_means, estimation.section(run, matched, published, solved[BASELINE])),
+        sections,
         (
             calibration.check(),
             *_checks(tables),
@@ -53,12 +59,14 @@ def _shortfalls(tables: dict[str, pd.DataFrame]) -> tuple[str, ...]:
         return tables[key].loc[label if len(label) > 1 else label[0]]
 
     cost, exogenous = (
-        row("table-5", f"{x} growth", "cost, %") for x in ("Endogenous", "Exogenous")
+        row("table-5", f"{x} growth", "Cost, %") for x in ("Endogenous", "Exogenous")
     )
-    up, down = (row("table-4", x, "corr. with output") for x in ("Expansions", "Contractions"))
+    up, down = (
+        row("table-4", x, "Correlation with output") for x in ("Expansions", "Contractions")
+    )
     shift = row("section-3.2", "Productivity: lasting shift in quality")
-    static = row("table-6", "f", "gain, %")
-    fixed, research = (row("table-7-output", x, "gain, %") for x in ("f", "a"))
+    static = row("table-6", "f", "Gain, %")
+    fixed, research = (row("table-7-output", x, "Gain, %") for x in ("f", "a"))
     growth = row("table-2", "Growth, % a year")
     parameter, subsidy = welfare.AS_PARAMETER, welfare.AS_SUBSIDY
     return (
@@ -67,26 +75,27 @@ def _shortfalls(tables: dict[str, pd.DataFrame]) -> tuple[str, ...]:
         "endogenous growth adds almost nothing (Table 5).",
         "Expansions and contractions have the wrong signs: their correlations with output are "
         f"{up[BASELINE]:+.2f} and {down[BASELINE]:+.2f}, against {up['Published']:+.2f} and "
-        f"{down['Published']:+.2f}. The closest reading, which is not the paper's model, gives "
-        f"{up[CLOSEST]:+.2f} and {down[CLOSEST]:+.2f} (Table 4).",
+        f"{down['Published']:+.2f} (Table 4). The closest reading, which is not the paper's model, "
+        f"gives {up[CLOSEST]:+.2f} and {down[CLOSEST]:+.2f}. One inverted ratio gives the paper's "
+        "signs too (`-D INVERT_GAMMA=1`).",
         f"A productivity shock raises quality for good by {shift[BASELINE] / 100:.3f}%, where the "
         f"text says {shift['Published']:g}%. The paper's figures seem to be basis points, and "
-        f"even so are {shift['Published'] / shift[BASELINE]:.1f} times ours.",
+        f"even so are {shift['Published'] / shift[BASELINE]:.1f} times ours (Figure 1).",
         f"Subsidising operating costs gains {static[parameter]:.2f}% if the cost itself falls, "
         f"against the paper's {static['Published']:.2f}%, and {static[subsidy]:.2f}% if it is a "
         "true subsidy (Table 6).",
         f"Countercyclical subsidies to operating costs and to R&D gain {fixed[parameter]:.2f}% and "
         f"{research[parameter]:.2f}%, against {fixed['Published']:.2f}% and "
         f"{research['Published']:.2f}% (Table 7).",
-        f"Table 1 does not give Table 2: growth would be {growth['Table 1']:.2f}%, not "
-        f"{growth['Published']:.2f}%. We calibrate again, to the paper's own targets.",
+        f"Table 1 does not give Table 2: growth would be {growth[calibration.AS_PRINTED]:.2f}%, "
+        f"not {growth['Published']:.2f}%. We calibrate again, to the paper's own targets.",
     )
 
 
 def _checks(tables: dict[str, pd.DataFrame]) -> tuple[Check, ...]:
     research = tables["table-2"].loc["R&D over output, %"]
-    output = tables["table-4"].loc["Output", "s.d."]
-    utility = tables["table-5"][BASELINE].xs("welfare", level=1)
+    output = tables["table-4"].loc["Output", "Standard deviation"]
+    utility = tables["table-5"][BASELINE].xs("Welfare", level=1)
     loss = utility["No shocks"] - utility
     return (
         Check.close(

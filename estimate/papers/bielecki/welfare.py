@@ -11,17 +11,24 @@ import pandas as pd
 from estimate.model.model import Model
 from estimate.model.second_order import second_order
 from estimate.papers.bielecki.readings import BASELINE, CLOSEST, PUBLISHED, quality_shift, reading
+from estimate.papers.posteriors import symbols
 from estimate.papers.replication import Section, Table, compare
 
 Settings = Mapping[str, float]
 
-PRINTED = "A.39-42 as printed"
+PRINTED = "As printed"
 AS_PARAMETER, AS_SUBSIDY = "Parameter", "Subsidy"
 # Each parameter, and its factor when it is 10% more favourable to establishments.
 FAVOURED = {"f": 0.9, "fe": 0.9, "a": 1.1, "ae": 1.1, "zeta": 0.9, "zetae": 0.9, "sp_ss": 0.9}
 SUBSIDISED = ("f", "fe", "a", "ae", "zeta", "zetae")
 # The subsidy's rate per unit of the shortfall in log output, and of the annual spread.
 RULES = {"output": {"slump_Y": 0.5}, "spread": {"slump_sp": 5.0}}
+
+SHIFTS = {
+    f"ΔQ {shock} {quarter}": rf"\Delta Q^{{{shock}}}_{{{quarter}}}"
+    for shock in ("Z", "sp")
+    for quarter in (20, 100)
+}
 
 TEXT = """Welfare is lifetime utility from the second-order solution, starting at the steady \
 state. Its level depends on the units of output, so compare percentages only. Costs and gains are \
@@ -30,12 +37,14 @@ figures are approximate, like the paper's.
 
 A subsidy can be read in two ways. Parameter changes the parameter itself, as the paper's words \
 suggest, which hands the economy free resources. Subsidy changes only what establishments pay, \
-with lump-sum taxes to finance it. The two are the same for working capital (zeta, zetae) and for \
+with lump-sum taxes to finance it. The two are the same for working capital and for \
 the spread, which use up no resources."""
-_SHIFTS = (
-    "ΔQ is the rise in quality after a productivity shock (Z) and its fall after a spread shock "
-    "(sp), in basis points, at 20 and 100 quarters."
+_LEGEND = (
+    "Subsidies go to fixed costs (f), R&D (a) or working capital (ζ), of incumbents or of entrants "
+    "(e). ΔQ is the rise in quality after a productivity shock (Z) and its fall after a spread "
+    "shock (sp), in basis points, at 20 and 100 quarters."
 )
+_LONG_RUN = "Unconditional welfare"
 _LEVEL = "The level depends on the units of output."
 _LATE_GROWTH = "In the paper quality goes on moving after quarter 20. Here it has nearly stopped."
 
@@ -47,13 +56,14 @@ def outcome(model: Model, parameters: Settings) -> pd.Series:
     mean = second.unconditional_mean
     return pd.Series(
         {
-            "growth, %": 100 * np.expm1(4 * mean["dlogQ"] / 100),
+            "Growth, %": 100 * np.expm1(4 * mean["dlogQ"] / 100),
             "ΔQ Z 20": shift.loc[20, "e_Z"],
             "ΔQ Z 100": shift.loc[100, "e_Z"],
             "ΔQ sp 20": -shift.loc[20, "e_sp"],
             "ΔQ sp 100": -shift.loc[100, "e_sp"],
-            "welfare": second.conditional_mean["U"],
-            "unemployment, %": 100 * (1 - mean["Np"] - mean["Ns"]),
+            "Welfare": second.conditional_mean["U"],
+            "Unemployment, %": 100 * (1 - mean["Np"] - mean["Ns"]),
+            _LONG_RUN: mean["U"],
         }
     )
 
@@ -73,15 +83,16 @@ def costs(settings: Settings, **switches: int) -> pd.DataFrame:
         "Productivity shocks only": outcome(model, {**settings, "SE_e_sp": 0}),
         "Spread shocks only": outcome(model, {**settings, "SE_e_Z": 0}),
     }
-    table = pd.DataFrame(worlds).T[["welfare", "unemployment, %"]]
-    calm = table["welfare"]["No shocks"]
-    table.insert(1, "cost, %", equivalent(table["welfare"], calm, _theta(settings)))
-    return table
+    table = pd.DataFrame(worlds).T
+    calm, theta = table["Welfare"]["No shocks"], _theta(settings)
+    table["Cost, %"] = equivalent(table["Welfare"], calm, theta)
+    table["Unconditional cost, %"] = equivalent(table[_LONG_RUN], calm, theta)
+    return table[["Welfare", "Cost, %", "Unconditional cost, %", "Unemployment, %"]]
 
 
-def static_subsidies(settings: Settings) -> dict[str, pd.DataFrame]:
+def static_subsidies(settings: Settings, **switches: int) -> dict[str, pd.DataFrame]:
     """Table 6, under both readings of a subsidy."""
-    model = reading()
+    model = reading(**switches)
     values = model.solve(settings).parameters
     changed = {name: {name: factor * values[name]} for name, factor in FAVOURED.items()}
     paid = changed | {name: {f"sub_{name}": 0.1} for name in SUBSIDISED}
@@ -97,7 +108,7 @@ def cyclical_subsidies(settings: Settings, rule: str) -> dict[str, pd.DataFrame]
     return {
         name: _policies(
             reading(CYCLICAL=1), {**settings, **RULES[rule], "windfall": windfall}, policies
-        ).drop(columns=["growth, %", "unemployment, %"])
+        ).drop(columns=["Growth, %", "Unemployment, %"])
         for name, windfall in ((AS_PARAMETER, 1), (AS_SUBSIDY, 0))
     }
 
@@ -110,10 +121,10 @@ def section(settings: Settings) -> Section:
 def _policies(model: Model, settings: Settings, policies: Mapping[str, Settings]) -> pd.DataFrame:
     rows = {BASELINE: outcome(model, settings)}
     rows |= {name: outcome(model, {**settings, **policy}) for name, policy in policies.items()}
-    table = pd.DataFrame(rows).T
-    welfare = table["welfare"]
+    table = pd.DataFrame(rows).T.drop(columns=_LONG_RUN)
+    welfare = table["Welfare"]
     # As in the paper, a gain is the consumption that one would give up to keep the policy.
-    table["gain, %"] = -equivalent(welfare, welfare[BASELINE], _theta(settings))
+    table["Gain, %"] = -equivalent(welfare, welfare[BASELINE], _theta(settings))
     return table
 
 
@@ -133,13 +144,14 @@ def _table_5(settings: Settings) -> Table:
         PUBLISHED["table-5"],
         ours,
         reasons={
-            ("No shocks", "welfare"): _LEVEL,
-            ("Exogenous growth", "cost, %"): "Most of ours comes from the spread, which is "
+            "Welfare": _LEVEL,
+            ("Exogenous growth", "Cost, %"): "Most of ours comes from the spread, which is "
             "lognormal and so is higher on average than in the steady state.",
-            ("Endogenous growth", "cost, %"): "A shock moves quality by a few basis points, which "
+            ("Endogenous growth", "Cost, %"): "A shock moves quality by a few basis points, which "
             "is too little to cost much.",
         },
-        note="The printed A.39-42 give a cost of the paper's size, but for another reason: mean "
+        note="As printed keeps the printed hiring equations (`-D XSTAR=0 -D W_LEAD=0`). They give "
+        "a cost of the paper's size, but for another reason: mean "
         "unemployment doubles, with exogenous growth too. At second order the losses of welfare "
         "from the two shocks add up exactly. The paper's do not, which suggests a simulation.",
         digits=2,
@@ -153,14 +165,15 @@ def _table_6(settings: Settings) -> Table:
         PUBLISHED["table-6"],
         static_subsidies(settings),
         reasons={
-            (BASELINE, "welfare"): _LEVEL,
-            (BASELINE, "ΔQ Z 100"): _LATE_GROWTH,
-            (BASELINE, "ΔQ sp 100"): _LATE_GROWTH,
-            (BASELINE, "unemployment, %"): "The paper's equals the steady state. Ours is the mean.",
-            ("f", "gain, %"): "The gain is that of the free resources. A true subsidy has none.",
+            "Welfare": _LEVEL,
+            "ΔQ Z 100": _LATE_GROWTH,
+            "ΔQ sp 100": _LATE_GROWTH,
+            "Unemployment, %": "The paper's baseline is the steady state. Ours is the mean.",
+            ("f", "Gain, %"): "The gain is that of the free resources. A true subsidy has none.",
         },
-        note=f"{_SHIFTS} The baseline's gaps carry over to the other rows.",
+        note=f"{_LEGEND} The baseline's gaps carry over to the other rows.",
         digits=2,
+        symbols=symbols(reading()) | SHIFTS,
     )
 
 
@@ -169,14 +182,18 @@ def _table_7(settings: Settings, rule: str) -> Table:
         "output": "0.5% for each 1% that output is below its trend",
         "spread": "5% for each point that the annual spread is above its steady state",
     }
+    rule_unknown = (
+        "The paper gives no equation for these subsidies. Ours move quality far more than its do; "
+        "the last section has a clue."
+    )
     small = "Smoothing can gain little where the whole cycle costs little."
     return compare(
         f"table-7-{rule}",
         f"Table 7. Subsidies of {sizes[rule]}",
         PUBLISHED[f"table-7-{rule}"],
         cyclical_subsidies(settings, rule),
-        reasons={(BASELINE, "welfare"): _LEVEL, ("f", "gain, %"): small, ("a", "gain, %"): small},
-        note=f"{_SHIFTS} The paper gives no equation for these subsidies. Ours move quality far "
-        "more than its do, so the rule that it used is probably another.",
+        reasons={"Welfare": _LEVEL, "Gain, %": small} | dict.fromkeys(SHIFTS, rule_unknown),
+        note=_LEGEND,
         digits=2,
+        symbols=symbols(reading()) | SHIFTS,
     )

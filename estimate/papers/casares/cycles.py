@@ -25,8 +25,8 @@ READINGS = {
     "R_SS_PRINTED": "The printed mean of the policy rate",
 }
 
-TEXT = """The column for the paper's means tests our reading of its equations, since no data enter \
-it. The column for our posterior is an average over draws, and also reflects our data.
+TEXT = """Paper's means is our model at the paper's estimates. No data enter it, so it tests our \
+reading of the equations. Our posterior is an average over our draws, so it reflects our data too.
 
 Δn is the growth in the number of firms from this quarter to the next. The paper's own figures \
 imply that timing: its model rows do not add up as Δy = Δȳ + Δn requires."""
@@ -50,14 +50,19 @@ def variance_shares(analysis: Analysis) -> pd.DataFrame:
 
 def section(ours: Analysis, at_the_means: Analysis, settings: Mapping[str, float]) -> Section:
     variants = {AT_THE_MEANS: at_the_means, POSTERIOR: ours}
-    weak = "Not known. No reading that we tried makes technology as strong as in the paper."
+    weak = (
+        "No reading that we tried makes technology as strong as in the paper. A slightly more "
+        "persistent shock closes more than half of the gap (`--set rho_a=0.9`), so the table may "
+        "not have been computed at the posterior means."
+    )
     tables = (
         compare(
             "table-4",
             "Table 4. Second moments of the model",
             PUBLISHED["table-4-model"],
             {name: second_moments(analysis) for name, analysis in variants.items()},
-            note="The small gaps at the paper's means go with the weaker technology of Table 5.",
+            note="At the paper's means, the gaps go with the weaker technology of Table 5. Those "
+            "of our posterior go with our data, in which output is less tied to entry and exit.",
             digits=2,
         ),
         compare(
@@ -65,7 +70,7 @@ def section(ours: Analysis, at_the_means: Analysis, settings: Mapping[str, float
             "Table 5. Long-run variance decomposition, %",
             PUBLISHED["table-5"],
             {name: variance_shares(analysis) for name, analysis in variants.items()},
-            reasons={("Technology", column): weak for column in ("Δy", "Δȳ", "Δn")},
+            reasons={"Technology": weak},
             note="Shares add up to 100, so the gap for technology shows in the other shocks too.",
             digits=1,
         ),
@@ -93,5 +98,5 @@ def _readings(baseline: Analysis, settings: Mapping[str, float]) -> Table:
     for switch, meaning in READINGS.items():
         rows[meaning, switch] = scores(at_the_papers_means(settings, **{switch: 1}))
     frame = pd.DataFrame(rows).T.rename_axis(["Reading", "Switch"])
-    note = "Each row changes one thing, at the paper's means. Gaps are absolute."
-    return Table("readings", "Other readings of the print", frame, note)
+    note = "Each row changes one thing, at the paper's means: `-D SWITCH=1`. Gaps are absolute."
+    return Table("readings", "Other readings of the print", frame, note, digits=2)

@@ -30,8 +30,8 @@ def by_products(solution: Solution) -> pd.Series:
 
 
 def section(run: Run, published: pd.DataFrame, solution: Solution) -> Section:
-    reasons = dict.fromkeys(published.index, "Not known; the data differ.")
-    reasons |= dict.fromkeys(FINANCIAL, "Probably the substitute for the credit spread.")
+    reasons = dict.fromkeys(published.index, "Not known; our data differ.")
+    reasons |= dict.fromkeys(FINANCIAL, "Probably our substitute spread.")
     titles = {"Table 3A": "Structural parameters", "Table 3B": "Exogenous processes"}
     estimates = [
         posteriors.estimates_table(
@@ -40,16 +40,19 @@ def section(run: Run, published: pd.DataFrame, solution: Solution) -> Section:
             run,
             published[published["table"] == table],
             reasons,
+            digits=2,
         )
         for table, title in titles.items()
     ]
-    scale = "It moves 33-fold with each unit of the elasticity, so may belong to other estimates."
+    scale = (
+        "A scale moves 33-fold with each unit of its elasticity, so these may be of another run."
+    )
     constants = compare(
         "section-4",
         "Constants of the steady state, at the paper's means",
         PUBLISHED["section-4"],
         by_products(solution),
-        reasons=dict.fromkeys(list(BY_PRODUCTS)[1:], scale),
+        reasons=dict.fromkeys(BY_PRODUCTS, scale) | {next(iter(BY_PRODUCTS)): "Not known."},
         note="Ours make the costs of entry, and of exit, 0.75% of output, as section 4 says. The "
         "printed scales would put Tables 4 and 5 far from the paper's.",
     )

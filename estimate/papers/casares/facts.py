@@ -9,6 +9,7 @@ from estimate.data import load_dataset
 from estimate.data.recipes.operations import hp_cycle
 from estimate.papers.casares.printed import MARGINS, PUBLISHED, STATISTICS
 from estimate.papers.figures import Figure, Line, Panel
+from estimate.papers.posteriors import shading
 from estimate.papers.replication import Section, Table, compare
 
 PERIODS = ("1993-2002", "2003-2012", "1993-2012")
@@ -18,7 +19,7 @@ COLUMNS = ("output", "establishments", "births", "deaths", "dy", "E", "X")
 TEXT = """Output is the number of establishments times output per establishment: an extensive \
 margin and an intensive one. No model enters this section.
 
-Our number of establishments adds up births less deaths from the stock of 1993Q1. Both \
+We count establishments by adding births less deaths to the stock of 1993Q1. Both flows \
 have been revised a good deal since the paper, which has 169 thousand births in 2009Q3 where we \
 have 192 thousand."""
 _VINTAGE = "Births and deaths are a later vintage."
@@ -33,7 +34,7 @@ def section() -> Section:
     rates = data[["E", "X"]].set_axis(["Entry", "Exit"], axis=1)
     items = (
         _figure(1, "Output per worker and its two margins", levels / levels.iloc[0], "1993Q1 = 1"),
-        _figure(2, "The same, after the HP filter", cycles, "%"),
+        _figure(2, "Output per worker and its two margins, after the HP filter", cycles, "%"),
         _by_period(1, "The two margins over the cycle", cycles, _margins),
         _figure(3, "Births and deaths of establishments", flows, "Thousands a quarter"),
         _figure(4, "Rates of entry and exit", rates, "% a quarter"),
@@ -45,7 +46,9 @@ def section() -> Section:
 
 def _figure(number: int, title: str, frame: pd.DataFrame, units: str) -> Figure:
     lines = tuple(Line(str(name), values) for name, values in frame.items())
-    panel = Panel("", lines, ylabel=units, zero=bool((frame < 0).any(axis=None)))
+    panel = Panel(
+        "", (*lines, *shading(frame.index)), ylabel=units, zero=bool((frame < 0).any(axis=None))
+    )
     return Figure(f"figure-{number}", f"Figure {number}. {title}", (panel,))
 
 
@@ -105,7 +108,7 @@ def _growth_table(data: pd.DataFrame) -> Table:
         pd.DataFrame(rows, list(STATISTICS)),
         reasons={
             ("Autocorrelation", "Δy"): "Ours is per member of the labour force, which is noisy.",
-            "Δn": _VINTAGE,
+            **dict.fromkeys(["Δn", "E", "X"], _VINTAGE),
         },
         note="Growth of output (Δy), of output per establishment (Δȳ) and of establishments (Δn), "
         "and the rates of entry (E) and exit (X).",

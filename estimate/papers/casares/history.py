@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from estimate.analysis.analysis import Analysis
-from estimate.papers.casares.printed import POSTERIOR, PUBLISHED
-from estimate.papers.figures import Figure, Line, Panel
-from estimate.papers.posteriors import by_shock, decomposition_panel
+from estimate.papers.casares.printed import CENTRED, POSTERIOR, PUBLISHED
+from estimate.papers.figures import Bars, Figure, Line, Panel
+from estimate.papers.posteriors import by_shock, decomposition_panel, shading, units
 from estimate.papers.replication import Section, Table, compare
 
 RECESSION, RECOVERY = slice("2007Q4", "2009Q3"), slice("2009Q4", "2011Q4")
@@ -16,9 +16,9 @@ TOTAL = "Output growth less trend"
 LEADS = range(5)
 
 TEXT = """The model fixes the mean rates of entry and exit at 3% a quarter, while our entry rate \
-averages 3.34. The smoother reads that gap as shocks. The centred columns shift both rates to a \
-mean of 3 (--data casares-centred). The paper describes no such step, but its births are fewer \
-than ours, and appendix F shows the rates less their means."""
+averages 3.34. The smoother reads that gap as shocks. Centred is the paper's means again, with \
+both rates shifted to a mean of 3 (`--data casares-centred`). The paper describes no such step, \
+but its births are fewer than ours, and its appendix F shows the rates less their means."""
 _SPREAD = "Our spread is a substitute: it rises sooner and further, and falls back sooner."
 _MEAN_ENTRY = "Sensitive to the mean of the entry rate."
 
@@ -39,10 +39,13 @@ def sections(variants: Mapping[str, Analysis]) -> tuple[Section, Section]:
     """That of the main text, and that of the appendix."""
     ours = variants[POSTERIOR]
     growth = {name: contributions(analysis) for name, analysis in variants.items()}
+    recession = _episode(6, "the recession", RECESSION, growth)
+    recovery = _episode(7, "the recovery", RECOVERY, growth)
     items = (
         _decomposition("13", ours, "dy"),
-        *_episode(6, "the recession", RECESSION, growth),
-        *_episode(7, "the recovery", RECOVERY, growth),
+        _ranking({"The recession": recession[0].frame, "The recovery": recovery[0].frame}),
+        *recession,
+        *recovery,
         _figure_14(ours),
         _table_8(variants),
     )
@@ -58,8 +61,21 @@ def _decomposition(number: str, analysis: Analysis, variable: str) -> Figure:
     return Figure(
         f"figure-{number.lower()}",
         f"Figure {number}. {model.label(variable)}, by shock",
-        (decomposition_panel(model, variable, contributions(analysis, variable)),),
+        (decomposition_panel("", contributions(analysis, variable), units(model, variable)),),
         "Deviations from the steady state, averaged over our posterior.",
+    )
+
+
+def _ranking(episodes: Mapping[str, pd.DataFrame]) -> Figure:
+    def panel(title: str, table: pd.DataFrame) -> Panel:
+        means = table[["Published", POSTERIOR, CENTRED]].drop(TOTAL).dropna()
+        return Panel(title, (Bars(means.sort_values("Published")),), ylabel="pp", zero=True)
+
+    return Figure(
+        "contributions",
+        "Each shock's mean contribution to quarterly growth",
+        tuple(panel(*episode) for episode in episodes.items()),
+        "The means of Table 6 and Table 7, in the order of the published ones.",
     )
 
 
@@ -75,12 +91,13 @@ def _episode(
     title = f"Table {number}. Output growth in {name}, {quarters.start}-{quarters.stop}"
     means = compare(
         f"table-{number}",
-        f"{title}: each shock's mean contribution",
+        f"{title}, by shock",
         printed["Mean"],
         {variant: parts.mean(axis=1) for variant, parts in ours.items()},
         reasons=dict.fromkeys(["Technology", "Investment", "Entry cost", "Exit"], _MEAN_ENTRY)
         | {"Collateral": _SPREAD, TOTAL: "Our output is a later vintage, per worker."},
-        note="In percent a quarter.",
+        note="Means over the episode, in percent a quarter. Where no reason is given, we know only "
+        "that our data differ.",
         digits=2,
     )
     by_quarter = compare(
@@ -88,7 +105,9 @@ def _episode(
         f"{title}, quarter by quarter",
         printed.drop(columns="Mean"),
         {variant: parts.loc[printed.index] for variant, parts in ours.items()},
+        note="In percent a quarter. The reasons are those given for the means.",
         digits=2,
+        folded=True,
     )
     return means, by_quarter
 
@@ -98,8 +117,10 @@ def _figure_14(analysis: Analysis) -> Figure:
     innovations = Line("Technology", technology(analysis).loc[BOOM_AND_BUST])
     rates = (Line("Entry", data["E"]), Line("Exit", data["X"]))
     panels = (
-        Panel("Rates of entry and exit", rates, ylabel="% a quarter"),
-        Panel("Innovations to technology", (innovations,), ylabel="%", zero=True),
+        Panel("Rates of entry and exit", (*rates, *shading(data.index)), ylabel="% a quarter"),
+        Panel(
+            "Innovations to technology", (innovations, *shading(data.index)), ylabel="%", zero=True
+        ),
     )
     title = "Figure 14. Entry, exit and total factor productivity"
     return Figure("figure-14", title, panels, "Innovations are averaged over our posterior.")

@@ -19,7 +19,7 @@ STATISTICS = ("Relative s.d.", "Correlation with Δy", "Autocorrelation")
 # Our variants, as the tables head them.
 POSTERIOR = "Our posterior"
 AT_THE_MEANS = "Paper's means"
-CENTRED = "Paper's means, centred"
+CENTRED = "Centred"
 
 
 def at_the_papers_means(

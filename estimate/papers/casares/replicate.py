@@ -45,9 +45,8 @@ def replicate(request: Request) -> Replication:
         f"{_gaps(tables['table-4'], AT_THE_MEANS).max():.2f} and Table 5 within "
         f"{_gaps(tables['table-5'], AT_THE_MEANS).mean():.1f} points on average. On our data, "
         f"{inside.sum()} of {len(inside)} posterior means lie in its 90% intervals. We had neither "
-        "the author's code and data nor the images of the figures, so their layout is ours. "
-        + posteriors.SETTINGS_NOTE
-        * bool(settings),
+        "the author's code and data nor the paper's figures, only their captions, so their layout "
+        f"is ours. {posteriors.SETTINGS_NOTE if settings else ''}",
         _shortfalls(tables, run, published),
         sections,
         (posteriors.convergence_check(run), *_checks(tables, ours)),
@@ -70,21 +69,20 @@ def _shortfalls(
     means = run.summary["mean"][outside.index]
     distance = (means - outside["mean"]).abs() / (outside["upper"] - outside["lower"])
     furthest = ", ".join(
-        f"{name} ({means[name]:.2f} against {outside['mean'][name]:.2f})"
+        f"`{name}` ({means[name]:.2f} against {outside['mean'][name]:.2f})"
         for name in distance.nlargest(4).index
     )
     technology = tables["table-5"].loc["Technology", "Δy"]
     extensive = tables["table-1"].loc["Extensive share of variance", "2003-2012"]
     scale = tables["section-4"].iloc[1]
     return (
-        "The order of the recession's shocks (Table 6). The paper has "
-        f"{_worst_shocks(tables['table-6'], 'Published')}. Our posterior has "
-        f"{_worst_shocks(tables['table-6'], POSTERIOR)}. With the paper's estimates, and entry "
-        f"and exit centred on the model's mean, it is {_worst_shocks(tables['table-6'], CENTRED)}; "
-        "the collateral shock rests on our substitute for the credit spread.",
+        "The order of the recession's shocks (Table 6). The paper ranks them "
+        f"{_worst_shocks(tables['table-6'], 'Published')}. Our posterior ranks them "
+        f"{_worst_shocks(tables['table-6'], POSTERIOR)}. The order turns on the mean of the entry "
+        "rate, which has been revised, and on the credit spread.",
         f"{len(outside)} of {len(published)} posterior means lie outside the paper's intervals. "
         f"Furthest are {furthest}. The credit spread is a substitute, and the data are a later "
-        "vintage (Tables 3A and 3B).",
+        "vintage (Table 3A, Table 3B).",
         f"At the paper's own estimates, technology accounts for {technology[AT_THE_MEANS]:.1f}% of "
         f"the variance of output growth, against {technology['Published']:.1f}% (Table 5).",
         f"In the revised data the number of establishments accounts for {extensive['Ours']:.0%} of "

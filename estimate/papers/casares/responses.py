@@ -44,9 +44,9 @@ def sections(ours: Analysis, at_the_means: Analysis) -> tuple[Section, Section]:
         reasons={
             "Technology: marginal cost turns positive in quarter": unknown,
             "Technology: exits turn positive in quarter": unknown,
+            "Technology: the number of firms peaks in quarter": "The peak is very flat.",
         },
-        note="The paper's figures are approximate; for the last it says 15 to 20 quarters. A blank "
-        f"means not within {QUARTERS} quarters.",
+        note="The text's figures are approximate; for the last it says 15 to 20 quarters.",
         digits=1,
     )
     return (

@@ -1,0 +1,122 @@
+"""Two slips that would explain gaps to the paper, and the evidence for and against each.
+
+Both were found by trying changes against the printed figures, and neither enters the baseline.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from estimate.model.solution import Solution
+from estimate.papers.bielecki import cycles, welfare
+from estimate.papers.bielecki.readings import (
+    BASELINE,
+    INVERTED,
+    PUBLISHED,
+    READINGS,
+    quality_shift,
+    reading,
+)
+from estimate.papers.bielecki.welfare import SHIFTS, Settings
+from estimate.papers.figures import Figure, Line, Panel, Points
+from estimate.papers.replication import Section, Table, compare
+
+# Table 7's rules at a tenth of their size, on the quarterly spread, and with the sign reversed.
+FITTED_RULES = {
+    "Output rule": ("output", {"slump_Y": 0.05, "cyc_a": -1.0}),
+    "Spread rule": ("spread", {"slump_sp": 0.5 / 4, "cyc_a": -1.0}),
+}
+
+RATIO = """A.2 is the growth of output, by which establishments value the future. Turning its \
+ratio of outputs upside down (`-D INVERT_GAMMA=1`), and changing nothing else, gives expansions \
+and contractions the paper's signs. It also keeps quality moving long after quarter 20, and after \
+a spread shock it meets the paper's figures at 20 quarters, at 100 and in the long run.
+
+This is a guess at a slip, not a reading of the text, and we have not seen the author's code. It \
+was the best of some three dozen changes, judged on these same figures. Against it, quality rises \
+too far after a productivity shock, and Closest does better on the one test that chose neither. \
+The cost of cycles stays small."""
+SUBSIDY = """The paper finds that subsidising R&D in slumps makes quality more volatile, and so \
+harms welfare. In our model it makes quality less volatile.
+
+We get the paper's changes from a rule with the opposite sign: one that lowers the efficiency of \
+R&D in slumps, as the other rules lower a cost. It has a tenth of the stated size, and responds to \
+the quarterly spread. We fitted that size to these figures, and it does not give the paper's rows \
+for fixed costs, so it is a clue and enters no other table."""
+
+
+def sections(solutions: Mapping[str, Solution], settings: Settings) -> tuple[Section, Section]:
+    moments = compare(
+        "inverted",
+        "Table 4 again, with the ratio in A.2 inverted",
+        PUBLISHED["table-4-model"],
+        {name: cycles.cycle_moments(solutions[name]) for name in (BASELINE, INVERTED)},
+        digits=2,
+    )
+    ratio = (_quality(solutions), moments, _fit(solutions, settings))
+    return (
+        Section("An inverted ratio?", ratio, RATIO),
+        Section("A reversed subsidy?", (_research_subsidy(settings),), SUBSIDY),
+    )
+
+
+def _quality(solutions: Mapping[str, Solution]) -> Figure:
+    paths = {name: quality_shift(each, cycles.QUARTERS) for name, each in solutions.items()}
+    printed = PUBLISHED["table-6"][BASELINE]
+
+    def panel(shock: str, sign: int) -> Panel:
+        points = {q: sign * printed[f"ΔQ {shock.removeprefix('e_')} {q}"] for q in (20, 100)}
+        lines = (Line(name, path[shock]) for name, path in paths.items())
+        marks = (*lines, Points("The paper", pd.Series(points)))
+        title = f"After a {cycles.SHOCKS[shock]} shock"
+        return Panel(title, marks, "Quarter", "Basis points", zero=True)
+
+    note = "The published points are those of Table 6, read as basis points."
+    return Figure("quality", "The shift in quality", (panel("e_Z", 1), panel("e_sp", -1)), note)
+
+
+def _fit(solutions: Mapping[str, Solution], settings: Settings) -> Table:
+    moments = PUBLISHED["table-4-model"].unstack(sort=False)
+    shifts = PUBLISHED["table-6"].unstack(sort=False)[list(SHIFTS)]
+
+    def gaps(name: str) -> dict[str, float]:
+        ours = cycles.cycle_moments(solutions[name])
+        policies = welfare.static_subsidies(settings, **READINGS[name])[welfare.AS_PARAMETER]
+        sd, correlation, autocorrelation = cycles.STATISTICS
+        missed = policies[list(SHIFTS)] - shifts
+        effects = (missed - missed.loc[BASELINE]).drop(BASELINE)
+        return {
+            "Table 4: log of the standard deviation": np.log(ours[sd] / moments[sd]).abs().mean(),
+            "Table 4: correlation with output": (ours - moments)[correlation].abs().mean(),
+            "Table 4: autocorrelation": (ours - moments)[autocorrelation].abs().mean(),
+            "Table 6: ΔQ in the baseline, basis points": missed.loc[BASELINE].abs().mean(),
+            "Table 6: what subsidies do to ΔQ, basis points": effects.abs().to_numpy().mean(),
+        }
+
+    frame = pd.DataFrame({name: gaps(name) for name in solutions})
+    note = "Only the last row played no part in choosing a reading."
+    return Table("readings", "Mean absolute gap to the paper under each reading", frame, note)
+
+
+def _research_subsidy(settings: Settings) -> Table:
+    model, common = reading(CYCLICAL=1), {**settings, "windfall": 1}
+    without = welfare.outcome(model, common)[list(SHIFTS)]
+
+    def effect(rule: Settings) -> pd.Series:
+        return welfare.outcome(model, {**common, **rule})[list(SHIFTS)] - without
+
+    printed, stated, fitted = {}, {}, {}
+    for label, (name, rule) in FITTED_RULES.items():
+        table = PUBLISHED[f"table-7-{name}"]
+        printed[label] = (table["a"] - table[BASELINE])[list(SHIFTS)]
+        stated[label], fitted[label] = effect({**welfare.RULES[name], "cyc_a": 1}), effect(rule)
+    return compare(
+        "research-subsidy",
+        "What a countercyclical subsidy to R&D adds to ΔQ, in basis points",
+        pd.DataFrame(printed).T,
+        {"The stated rule": pd.DataFrame(stated).T, "The fitted rule": pd.DataFrame(fitted).T},
+        note="Published is the row for a in Table 7, less the baseline.",
+        digits=2,
+        symbols=SHIFTS,
+    )
