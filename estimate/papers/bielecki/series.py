@@ -12,6 +12,14 @@ from estimate.data.recipes.operations import hp_cycle
 SAMPLE = slice("1948Q1", "2016Q4")
 SMOOTHING = 1600
 
+# Business Employment Dynamics: the number of establishments that gain jobs, and then percentages.
+GAINING = "BDS0000000000000000120001LQ5"
+EXPANDING = "BDS0000000000000000120002RQ5"
+OPENING = "BDS0000000000000000120003RQ5"
+CONTRACTING = "BDS0000000000000000120005RQ5"
+CLOSING = "BDS0000000000000000120006RQ5"
+DEATHS = "BDS0000000000000000120008RQ5"
+
 
 def long_run() -> pd.Series:
     """Table 2. We have no series for R&D."""
@@ -20,9 +28,9 @@ def long_run() -> pd.Series:
     return pd.Series(
         {
             "Growth, % a year": 100 * np.expm1(4 * quarterly_growth),
-            "Exit rate, %": _establishments("08R").mean(),
+            "Exit rate, %": _quarterly(DEATHS).mean(),
             "Expansions over contractions": (
-                _establishments("02R") / _establishments("05R")
+                _quarterly(EXPANDING) / _quarterly(CONTRACTING)
             ).mean(),
             "Investment over output, %": 100 * (_quarterly("GPDI") / _quarterly("GDP")).mean(),
         }
@@ -32,8 +40,8 @@ def long_run() -> pd.Series:
 def cycles() -> pd.DataFrame:
     """Table 4's variables after the HP filter, in percent. We have no R&D and no vacancies."""
     workers, prices = _quarterly("CLF16OV"), _quarterly("GDPDEF")
-    expanding, opening = _establishments("02R"), _establishments("03R")
-    stock = _establishments("01L") / (expanding + opening)  # those that gain jobs expand or open
+    expanding, opening = _quarterly(EXPANDING), _quarterly(OPENING)
+    stock = _quarterly(GAINING) / (expanding + opening)  # those that gain jobs expand or open
     levels = {
         "Output": _quarterly("GDPC1") / workers,
         "Consumption": (_quarterly("PCND") + _quarterly("PCESV")) / prices / workers,
@@ -43,17 +51,12 @@ def cycles() -> pd.DataFrame:
         "Unemployment": _quarterly("UNRATE"),
         "Establishments": stock / workers,
         "Expansions": expanding * stock / workers,
-        "Contractions": _establishments("05R") * stock / workers,
+        "Contractions": _quarterly(CONTRACTING) * stock / workers,
     }
     percent = 100 * np.log(pd.DataFrame(levels))
-    percent["Net entry"] = opening - _establishments("06R")
+    percent["Net entry"] = opening - _quarterly(CLOSING)
     return percent.apply(hp_cycle, smoothing=SMOOTHING)
 
 
 def _quarterly(name: str) -> pd.Series:
     return shipped_series(name, frequency="Q").loc[SAMPLE]
-
-
-def _establishments(code: str) -> pd.Series:
-    """A series of Business Employment Dynamics: its class, and L for level or R for rate."""
-    return _quarterly(f"BDS00000000000000001200{code}Q5")
