@@ -10,7 +10,7 @@ from estimate.data import recessions
 from estimate.model.definition import stderr_name
 from estimate.model.model import Model
 from estimate.papers.figures import Band, Bars, Line, Panel, Span
-from estimate.papers.replication import INSIDE, PUBLISHED, REASON, Check, Section, Table
+from estimate.papers.replication import INSIDE, MEANING, PUBLISHED, REASON, Check, Section, Table
 from estimate.runs.run import Run
 
 SETTINGS_NOTE = (
@@ -50,7 +50,7 @@ def estimates_table(
     model = run.posterior.model
     ours, inside = run.summary.loc[published.index], inside_interval(run, published)
     columns = {
-        ("", "Meaning"): published.index.map(model.label),
+        ("", MEANING): published.index.map(model.label),
         (PUBLISHED, "Mean"): published["mean"],
         (PUBLISHED, "Low"): published["lower"],
         (PUBLISHED, "High"): published["upper"],
@@ -75,7 +75,7 @@ def priors_table(key: str, title: str, run: Run) -> Table:
         {"prior": "Family", "prior_mean": "Mean", "prior_sd": "s.d."},
     )
     frame = run.summary[list(columns)].rename(columns=columns).rename_axis(None)
-    frame.insert(0, "Meaning", frame.index.map(model.label))
+    frame.insert(0, MEANING, frame.index.map(model.label))
     note = "These are inputs, and are the paper's."
     return Table(key, title, frame, note, symbols=symbols(model), folded=True)
 
@@ -117,8 +117,8 @@ def by_shock(model: Model, contributions: xr.DataArray) -> pd.DataFrame:
 
 
 def decomposition_panel(title: str, parts: pd.DataFrame, ylabel: str) -> Panel:
-    marks = (Bars(parts, stacked=True), Line("Total", parts.sum(axis=1)), *shading(parts.index))
-    return Panel(title, marks, ylabel=ylabel, zero=True)
+    bars, total = Bars(parts, stacked=True), Line("Total", parts.sum(axis=1))
+    return Panel(title, (bars, total, *shading(parts.index)), ylabel=ylabel, zero=True)
 
 
 def shading(dates: pd.Index) -> list[Span]:

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 Values: TypeAlias = pd.Series | pd.DataFrame | Mapping[Any, float]
 
-PUBLISHED, REASON, INSIDE = "Published", "Reason", "Inside"  # headings that the page sets apart
+# Headings that the page sets apart. A phone hides a symbol's meaning, to make room for the numbers.
+PUBLISHED, REASON, INSIDE, MEANING = "Published", "Reason", "Inside", "Meaning"
 _KEY = re.compile(r"[a-z0-9][a-z0-9.-]*")
 
 

@@ -42,7 +42,7 @@ def write_replication(replication: Replication, request: Request) -> Path:
     except OSError as error:
         raise RunError(f"Cannot write {error.filename or out}: {error.strerror}.") from error
     contents = [(f"section-{i}", s.title) for i, s in enumerate(replication.sections, 1)]
-    keys = [item.key for item in (*replication.tables, *replication.figures)]
+    keys = [item.key for section in replication.sections for item in section.items]
     return write_page(
         out / PAGE,
         "replication.html",

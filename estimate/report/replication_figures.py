@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from estimate.papers.figures import Band, Bars, Figure, Line, Panel, Points, Rule, Span, series_of
@@ -21,10 +22,15 @@ from estimate.report import palette
 from estimate.report.canvas import new_figure
 
 _FEW_COLOURS = (palette.OURS, palette.PAPER, palette.GOOD, "#882255", palette.MUTED)
+_TILTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+_UPRIGHT: dict[str, Any] = {"rotation": 0, "ha": "right", "va": "center"}
+_STROKES: tuple[dict[str, Any], ...] = ({"linestyle": "-"}, {"linestyle": "--"})
 _PANEL_HEIGHTS = {1: 2.6, 2: 2.0, 3: 1.6}  # inches, by the number of columns
 _CHARACTERS_ACROSS = 110
+_TICK_LABELS = 7  # characters, which a title cannot use
 _FEW_PERIODS = 12
 _MANY_BARS = 40  # gaps between so many would shimmer
+_LEGEND_HANDLE = 9  # characters
 _LEGEND_ROW = 0.17  # inches
 _PHONE_WIDTH, _CHARACTERS_ON_A_PHONE = 3.7, 60  # inches; characters
 
@@ -51,7 +57,7 @@ def narrowed(canvas: matplotlib.figure.Figure, figure: Figure) -> matplotlib.fig
     cells = canvas.add_gridspec(rows, columns)
     for i, (axes, panel) in enumerate(zip(grid, figure.panels, strict=True)):
         axes.set_subplotspec(cells[divmod(i, columns)])
-        axes.set_title(textwrap.fill(panel.title, room))
+        axes.set_title(textwrap.fill(panel.title, room - _TICK_LABELS))
         _Axis.of(panel).label(axes, room)
     _label_axes(grid, figure, columns)
     canvas.legends.clear()
@@ -69,8 +75,7 @@ def _label_axes(grid: list[Axes], figure: Figure, columns: int) -> None:
     for i, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
         axes.set_xlabel("" if same_x and i + columns < len(grid) else panel.xlabel)
         ylabel = "" if same_y and i % columns else panel.ylabel
-        upright = {"rotation": 0, "ha": "right", "va": "center"} if len(ylabel) <= 2 else {}
-        axes.set_ylabel(ylabel, **upright)  # type: ignore[arg-type]
+        axes.set_ylabel(ylabel, **(_UPRIGHT if len(ylabel) <= 2 else {}))
 
 
 @dataclass(frozen=True)
@@ -96,8 +101,7 @@ class _Axis:
         if self.is_text:
             labels = [str(x) for x in self.values]
             crowded = sum(len(label) + 2 for label in labels) > room
-            tilt = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-            axes.set_xticks(range(count), labels, **tilt)
+            axes.set_xticks(range(count), labels, **(_TILTED if crowded else {}))
         elif count <= _FEW_PERIODS and all(isinstance(x, pd.Period) for x in self.values):
             shown = self.values[:: 1 + 9 * count // room]
             axes.set_xticks(self.place(shown), [str(period) for period in shown])
@@ -127,7 +131,9 @@ def _colours(figure: Figure) -> dict[str, str]:
                 labels.append(mark.label)
     named = [label for label in dict.fromkeys(labels) if label]
     few = len(named) <= len(_FEW_COLOURS)
-    if few and PUBLISHED in named[1:]:  # it takes the second colour, as in the tables
+    if (
+        few and PUBLISHED in named and len(named) > 1
+    ):  # it takes the second colour, as in the tables
         named.insert(1, named.pop(named.index(PUBLISHED)))
     colours = dict(zip(named, _FEW_COLOURS, strict=False)) if few else palette.colours(named)
     return {"": palette.OURS} | totals | colours
@@ -204,12 +210,18 @@ def _add_legend(canvas: matplotlib.figure.Figure, figure: Figure, room: int) -> 
     for axes in canvas.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, {}).setdefault(type(handle), handle)
-    for label, style in zip(figure.strokes or (), ("-", "--"), strict=False):
-        entries[label] = {Line2D: Line2D([], [], color=palette.MUTED, linestyle=style)}
+    for label, style in zip(figure.strokes or (), _STROKES, strict=False):
+        entries[label] = {Line2D: Line2D([], [], color=palette.MUTED, **style)}
     if not entries:
         return 0
-    handles = [tuple(kinds.values()) for kinds in entries.values()]
-    in_one_row = sum(len(label) + 9 for label in entries) <= room
-    columns = len(entries) if in_one_row else max(1, room // (max(map(len, entries)) + 7))
-    canvas.legend(handles, list(entries), loc="outside lower center", ncols=columns)
-    return math.ceil(len(entries) / columns)
+    labels = sorted(entries, key=lambda label: Rectangle in entries[label])  # shaded spans last
+    handles: list[Any] = [tuple(entries[label].values()) for label in labels]
+    columns = next(n for n in range(len(labels), 0, -1) if n == 1 or _width(labels, n) <= room)
+    canvas.legend(handles, labels, loc="outside lower center", ncols=columns)
+    return math.ceil(len(labels) / columns)
+
+
+def _width(labels: list[str], columns: int) -> int:
+    """That of a legend, in characters."""
+    lengths = np.array([len(label) for label in labels])
+    return sum(part.max() + _LEGEND_HANDLE for part in np.array_split(lengths, columns))

@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from estimate.papers import replication as described
-from estimate.papers.replication import INSIDE, PUBLISHED, REASON, gap_heading
+from estimate.papers.replication import INSIDE, MEANING, PUBLISHED, REASON, gap_heading
 from estimate.report.symbols import Symbol, parse_symbol
 from estimate.report.tables import Column, Table, number
 
@@ -22,6 +22,7 @@ _ROUNDING_ERROR = 1e-9
 _FULL_ENOUGH = 0.6  # the share of a grid's cells that must hold something
 _NUMBERS_ACROSS = 16  # what fits on a laptop, with the labels
 _SHORT = 50  # characters: such a text is not wrapped
+_KINDS = {REASON: "reason", MEANING: "meaning"}
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
 
 
@@ -114,7 +115,7 @@ def _list_headings(columns: Sequence[Column], variants: Mapping[str, str]) -> li
     def kind(column: Column) -> str:
         if len(variants) > 1 and column.title in variants:
             return "paired"
-        return "reason" if column.title == REASON else "number" if column.numeric else "text"
+        return _KINDS.get(column.title, "number" if column.numeric else "text")
 
     titles = [Cell(column.title, kind(column)) for column in columns]
     runs = groupby(column.group for column in columns)
@@ -241,7 +242,8 @@ def _value(column: Column, value: Any, digits: int) -> Cell:
         return Cell("", "number gap", _signed(value, digits))
     if isinstance(value, str):
         outside = (column.title, value) == (INSIDE, "no")
-        return Cell(value, "warn" if outside else "text short" if len(value) < _SHORT else "text")
+        kind = _KINDS.get(column.title, "text short" if len(value) < _SHORT else "text")
+        return Cell(value, "warn" if outside else kind)
     published = " published" * (PUBLISHED in (column.group, column.title))
     return Cell(_decimals(value, digits), "number" + published)
 

@@ -68,9 +68,9 @@ def _quality(solutions: Mapping[str, Solution]) -> Figure:
     def panel(shock: str, sign: int) -> Panel:
         points = {q: sign * printed[f"ΔQ {shock.removeprefix('e_')} {q}"] for q in (20, 100)}
         lines = (Line(name, path[shock]) for name, path in paths.items())
-        marks = (*lines, Points("The paper", pd.Series(points)))
+        paper = Points("The paper", pd.Series(points))
         title = f"After a {cycles.SHOCKS[shock]} shock"
-        return Panel(title, marks, "Quarter", "Basis points", zero=True)
+        return Panel(title, (*lines, paper), "Quarter", "Basis points", zero=True)
 
     note = "The published points are those of Table 6, read as basis points."
     return Figure("quality", "The shift in quality", (panel("e_Z", 1), panel("e_sp", -1)), note)

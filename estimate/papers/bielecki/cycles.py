@@ -69,8 +69,8 @@ def section(solutions: Mapping[str, Solution], bayesian: Sequence[Figure] = ()) 
         digits=2,
     )
     figures = [_figure(number, shock, solutions) for number, shock in enumerate(SHOCKS, 1)]
-    items = (model_table, _data_table(), *figures, _text_table(solutions), *bayesian)
-    return Section("The business cycle", items, TEXT)
+    tables, text = (model_table, _data_table()), _text_table(solutions)
+    return Section("The business cycle", (*tables, *figures, text, *bayesian), TEXT)
 
 
 def _data_table() -> Table:

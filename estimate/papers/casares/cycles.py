@@ -96,7 +96,7 @@ def _readings(baseline: Analysis, settings: Mapping[str, float]) -> Table:
 
     rows = {("Baseline", ""): scores(baseline)}
     for switch, meaning in READINGS.items():
-        rows[meaning, switch] = scores(at_the_papers_means(settings, **{switch: 1}))
+        rows[meaning, switch] = scores(at_the_papers_means(settings, switches={switch: 1}))
     frame = pd.DataFrame(rows).T.rename_axis(["Reading", "Switch"])
     note = "Each row changes one thing, at the paper's means: `-D SWITCH=1`. Gaps are absolute."
-    return Table("readings", "Other readings of the print", frame, note, digits=2)
+    return Table("readings", "Other readings of the print", frame, note)

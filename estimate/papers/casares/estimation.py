@@ -30,8 +30,8 @@ def by_products(solution: Solution) -> pd.Series:
 
 
 def section(run: Run, published: pd.DataFrame, solution: Solution) -> Section:
-    reasons = dict.fromkeys(published.index, "Not known; our data differ.")
-    reasons |= dict.fromkeys(FINANCIAL, "Probably our substitute spread.")
+    reasons = dict.fromkeys(published.index, "Not known; data differ.")
+    reasons |= dict.fromkeys(FINANCIAL, "Probably our spread.")
     titles = {"Table 3A": "Structural parameters", "Table 3B": "Exogenous processes"}
     estimates = [
         posteriors.estimates_table(

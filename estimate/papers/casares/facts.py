@@ -107,7 +107,7 @@ def _growth_table(data: pd.DataFrame) -> Table:
         PUBLISHED["table-4-data"],
         pd.DataFrame(rows, list(STATISTICS)),
         reasons={
-            ("Autocorrelation", "Δy"): "Ours is per member of the labour force, which is noisy.",
+            ("Autocorrelation", "Δy"): "A later vintage, over our own measure of the labour force.",
             **dict.fromkeys(["Δn", "E", "X"], _VINTAGE),
         },
         note="Growth of output (Δy), of output per establishment (Δȳ) and of establishments (Δn), "

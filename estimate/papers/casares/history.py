@@ -76,6 +76,7 @@ def _ranking(episodes: Mapping[str, pd.DataFrame]) -> Figure:
         "Each shock's mean contribution to quarterly growth",
         tuple(panel(*episode) for episode in episodes.items()),
         "The means of Table 6 and Table 7, in the order of the published ones.",
+        columns=1,
     )
 
 
@@ -88,14 +89,14 @@ def _episode(
         variant: parts.assign(**{TOTAL: parts.sum(axis=1)}).loc[quarters].rename(index=str).T
         for variant, parts in growth.items()
     }
-    title = f"Table {number}. Output growth in {name}, {quarters.start}-{quarters.stop}"
+    title = f"Table {number}. Growth in {name}, {quarters.start}-{quarters.stop}"
     means = compare(
         f"table-{number}",
         f"{title}, by shock",
         printed["Mean"],
         {variant: parts.mean(axis=1) for variant, parts in ours.items()},
         reasons=dict.fromkeys(["Technology", "Investment", "Entry cost", "Exit"], _MEAN_ENTRY)
-        | {"Collateral": _SPREAD, TOTAL: "Our output is a later vintage, per worker."},
+        | {"Collateral": _SPREAD, TOTAL: "Our output is a later vintage."},
         note="Means over the episode, in percent a quarter. Where no reason is given, we know only "
         "that our data differ.",
         digits=2,

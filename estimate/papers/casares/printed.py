@@ -23,7 +23,7 @@ CENTRED = "Centred"
 
 
 def at_the_papers_means(
-    settings: Mapping[str, float], data: str = "casares", **switches: int
+    settings: Mapping[str, float], data: str = "casares", switches: Mapping[str, int] | None = None
 ) -> Analysis:
     """The model file's values, but for `settings`, which may change fixed parameters too."""
     definition = load_model("casares", switches).definition
