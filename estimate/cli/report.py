@@ -35,9 +35,9 @@ def add_commands(commands: Commands) -> None:
     )
     parser.add_argument(
         "--variables",
-        type=lambda text: text.replace(",", " ").split(),
+        nargs="+",
         default=[],
-        metavar="A,B",
+        metavar="NAME",
         help="the variables that figures and tables show first",
     )
     parser.set_defaults(handler=_report)
@@ -64,6 +64,8 @@ def _of_run(folder: Path, arguments: argparse.Namespace) -> Path:
     run = open_run(folder)
     export = folder / "export" if arguments.export is BESIDE_THE_RUN else arguments.export
     page = write_report(run, variables=arguments.variables, export=export)
+    if not run.finished and (later := open_run(folder)).finished:  # it ended in the meantime
+        run, page = later, write_report(later, variables=arguments.variables, export=export)
     print(f"{run.verdict}\nReport: {page}")
     if export:
         print(f"Tables and figures: {export}")

@@ -62,7 +62,10 @@ class Panel:
     x_title: str = ""
     x_rules: Sequence[float] = ()
     y_rules: Sequence[float] = ()
-    y_axis: bool = True
+    ceiling: float | None = None  # makes it a panel of densities, with no vertical axis
+
+
+Panels: TypeAlias = dict[tuple[str, ...], list[Panel]]  # by one option of each choice
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ class Choice:
 class Chart:
     name: str  # of its files
     title: str
-    panels: Mapping[tuple[str, ...], Sequence[Panel]]  # by one option of each choice
+    panels: Panels
     _: KW_ONLY
     choices: Sequence[Choice] = ()
     size: Size = Size.THIRD

@@ -119,6 +119,6 @@ def sources(subject: Subject) -> Table | None:
         Column("Publisher", [each.publisher for each in series]),
         Column("Vintage", [each.vintage for each in series]),
         Column("Terms", [each.terms for each in series]),
-        Column("SHA-256", [each.checksum[:8] for each in series], code=True),
+        Column("Checksum", [each.checksum[:8] for each in series], code=True),
     ]
     return Table("sources", "Sources of the data", [c for c in columns if any(c.values)])

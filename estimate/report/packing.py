@@ -111,7 +111,7 @@ def _panel(panel: Panel, store: _Store) -> dict[str, Any]:
         "xTitle": panel.x_title,
         "xRules": panel.x_rules,
         "yRules": panel.y_rules,
-        "yAxis": panel.y_axis,
+        "ceiling": panel.ceiling,
         "layers": [_layer(layer, store) for layer in panel.layers],
     }
 

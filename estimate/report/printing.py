@@ -130,11 +130,11 @@ def _frame(axes: Axes, panel: Panel, columns: int) -> None:
         axes.axvline(x, color=palette.PRIOR, lw=0.5, zorder=1)
     for y in panel.y_rules:
         axes.axhline(y, color=palette.PRIOR, lw=0.5, zorder=1)
-    if panel.y_axis:
+    if panel.ceiling is None:
         axes.set_ylabel(textwrap.fill(panel.subtitle, 28 if columns > 1 else 60))
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, panel.ceiling)
         axes.yaxis.set_visible(False)
         axes.spines["left"].set_visible(False)
     ticks = max(4, 12 // columns)

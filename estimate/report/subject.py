@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from markupsafe import Markup
 
 from estimate.analysis.analysis import Analysis
@@ -14,7 +15,7 @@ from estimate.data import recessions
 from estimate.model.definition import stderr_name
 from estimate.papers import published_estimates
 from estimate.report import palette
-from estimate.report.charts import Abscissa, Choice
+from estimate.report.charts import Abscissa, Choice, Layer, Panel
 from estimate.report.prose import in_words
 from estimate.report.symbols import Symbol, parse_symbol
 from estimate.report.tables import Column
@@ -22,6 +23,7 @@ from estimate.runs.run import Run
 
 MOST_DRAWS, FEWEST_DRAWS = 200, 50  # of the posterior, behind every band
 MOST_STEPS = 80_000  # of the smoother, over all those draws
+PATHS_A_DRAW = 2  # of the simulation smoother
 MOST_FEATURED = 12
 MOST_NUMBERS = 280_000  # in one chart: it keeps the page of a large model under 10 MB
 _CALENDARS = {"Y": ("Years", 1), "Q": ("Quarters", 4), "M": ("Months", 12)}
@@ -44,6 +46,13 @@ class Subject:
     @cached_property
     def analysis(self) -> Analysis:
         return Analysis(self.run, size=self.draws)
+
+    @cached_property
+    def smoothed(self) -> xr.Dataset:
+        """Draws of the simulation smoother, for as many variables as two fans each allow."""
+        offered = self.offered(2 * 5 * len(self.dates))
+        paths = PATHS_A_DRAW * self.draws
+        return self.analysis.sample_smoothed(paths=paths, variables=offered, levels=True)
 
     @cached_property
     def recessions(self) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
@@ -69,10 +78,19 @@ class Subject:
             return None
         return paper[paper.index.isin(self.run.names)]
 
+    def over_time(
+        self, title: str, units: str, layers: Sequence[Layer], *, about_zero: bool = False
+    ) -> Panel:
+        x_title = "" if isinstance(self.dates, pd.PeriodIndex) else "Period"
+        return Panel(title, units, layers, x_title=x_title, y_rules=[0] if about_zero else [])
+
     def offered(self, numbers_each: int) -> list[str]:
         """The variables of a chart: all, or as many as there is room for, the featured first."""
         ranked = dict.fromkeys((*self.featured, *self.model.observables, *self.model.variables))
         return list(ranked)[: max(1, MOST_NUMBERS // numbers_each)]
+
+    def tabled(self, offered: Sequence[str]) -> list[str]:
+        return [name for name in offered if name in (*self.featured, *self.model.observables)]
 
     def omission_note(self, offered: Sequence[str]) -> str:
         if len(offered) == len(self.model.variables):
@@ -144,7 +162,7 @@ class Subject:
             own = [
                 label if label != name else "" for name, label in zip(names, labels, strict=True)
             ]
-            columns.append(Column("Description", own))
+            columns.append(Column("Description", own, minor=True))
         return columns
 
     @cached_property

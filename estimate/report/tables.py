@@ -61,6 +61,7 @@ class Column:
     colour: str = ""  # of a key beside the title, on the page
     code: bool = False
     strong: bool = False
+    minor: bool = False  # a phone leaves it out, and with it any other of its group
     marks: Sequence[str] = ()  # "good", "warn", "bad" or "" for each row
     shades: Sequence[float] = ()  # from 0 to 1 for each row: how deep a tint the page gives it
     symbols: Sequence[Symbol | None] = ()  # shown in place of the text, except in CSV
@@ -105,6 +106,10 @@ class Table:
         """The upper headings, each with the number of columns under it; empty if there is none."""
         spans = [(g, len(list(run))) for g, run in groupby(c.group for c in self.columns)]
         return spans if any(group for group, _ in spans) else []
+
+    def span(self, first: int) -> int:
+        """How many columns, from this one on, share its group."""
+        return next(len(list(run)) for _, run in groupby(c.group for c in self.columns[first:]))
 
     @property
     def is_narrow(self) -> bool:

@@ -127,7 +127,7 @@ function layout(panel, recessions, { clientWidth: width, clientHeight: height })
   return {
     width,
     height,
-    margin: { l: panel.yAxis ? 36 : 6, r: 10, t: 6, b: 22 },
+    margin: { l: panel.ceiling ? 6 : 36, r: 10, t: 6, b: 22 },
     font: { family: FONT, size: 11, color: MUTED },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
@@ -143,7 +143,8 @@ function layout(panel, recessions, { clientWidth: width, clientHeight: height })
       ...axis,
       type: x.type,
       hoverformat: x.format,
-      nticks: Math.max(5, Math.round(width / 70)),
+      nticks: Math.max(x.type === "date" && width < 200 ? 3 : 5, Math.round(width / 70)),
+      ...(x.type === "category" && { dtick: 1 }),
       tickangle: 0,
       showgrid: false,
       showline: true,
@@ -154,9 +155,11 @@ function layout(panel, recessions, { clientWidth: width, clientHeight: height })
       spikethickness: -1,
       spikedash: "solid",
       spikecolor: RULE,
-      ...(namesParameters(panel) && { dtick: 1, tickangle: upright ? 0 : -90, showgrid: true, gridcolor: faded(INK, 0.04), range: [-0.6, x.values.length - 0.4] }),
+      ...(namesParameters(panel) && { tickangle: upright ? 0 : -90, showgrid: true, gridcolor: faded(INK, 0.04), range: [-0.6, x.values.length - 0.4] }),
     },
-    yaxis: { ...axis, separatethousands: true, visible: panel.yAxis, fixedrange: !panel.yAxis, nticks: height > 250 ? 9 : 6, gridcolor: faded(INK, 0.06), ticklabelstandoff: 4 },
+    yaxis: panel.ceiling
+      ? { visible: false, fixedrange: true, range: [-0.07 * panel.ceiling, panel.ceiling] }
+      : { ...axis, nticks: height > 250 ? 9 : 6, gridcolor: faded(INK, 0.06), ticklabelstandoff: 4 },
   };
 }
 
@@ -170,6 +173,6 @@ function drawPanel(element, panel, recessions, off) {
   const crowded = isCrowded(panel.layers[0].x, element.clientWidth);
   const traces = withCounterfactual(panel.layers, off).flatMap((layer) => DRAW[layer.kind](layer, off, crowded));
   traces.push(...roomForRules(panel));
-  const config = { displayModeBar: false, showTips: false, showAxisRangeEntryBoxes: false, doubleClick: "autosize" };
+  const config = { displayModeBar: false, showTips: false, showAxisRangeEntryBoxes: false, doubleClick: "reset" };
   return Plotly.react(element, traces, layout(panel, recessions, element), config);
 }

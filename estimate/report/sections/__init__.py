@@ -33,8 +33,8 @@ class Section:
     blocks: Sequence[Block]
 
     @property
-    def cautions(self) -> list[str]:
-        return [block.text for block in self.blocks if isinstance(block, Caution)]
+    def cautions(self) -> list[Caution]:
+        return [block for block in self.blocks if isinstance(block, Caution)]
 
     @property
     def charts(self) -> list[Chart]:

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from estimate.analysis.bands import bands
 from estimate.analysis.labels import grouping
 from estimate.report import palette
-from estimate.report.charts import Abscissa, Chart, Choice, Kind, Layer, Panel, Size
+from estimate.report.charts import Abscissa, Chart, Choice, Kind, Layer, Panel, Panels, Size
 from estimate.report.sections import Block, Folded
 from estimate.report.subject import Subject, abscissa
 from estimate.report.tables import Column, Interval, Table
@@ -29,7 +29,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     history = analysis.historical_decomposition(variables=offered, levels=True).mean(
         "draw", skipna=False
     )
-    tabled = [name for name in offered if name in (*subject.featured, *subject.model.observables)]
+    tabled = subject.tabled(offered)
 
     yield _finding(subject, shares_by["shocks"].sel(variable=offered[0]))
     if subject.model.definition.shock_groups:
@@ -49,8 +49,7 @@ def _views(subject: Subject, terms: xr.DataArray) -> dict[str, xr.DataArray]:
     names, summing = grouping(subject.model, True)
     shocks = len(summing)
     sums = np.concatenate([terms.values[..., :shocks] @ summing, terms.values[..., shocks:]], -1)
-    axes = {axis: terms[axis] for axis in terms.dims[:-1]}
-    axes["shock"] = [*names, *terms.shock.values[shocks:]]
+    axes = [*(terms[axis] for axis in terms.dims[:-1]), [*names, *terms.shock.values[shocks:]]]
     return {"shocks": terms, "groups": xr.DataArray(sums, axes, terms.dims)}
 
 
@@ -106,7 +105,7 @@ def _choices(subject: Subject, views: list[str], offered: list[str]) -> list[Cho
 def _variance_chart(subject: Subject, views: dict[str, xr.DataArray], offered: list[str]) -> Chart:
     x = tuple(map(_horizon_name, views["shocks"].horizon.values))
     x_title = f"{subject.time_unit} ahead"
-    panels = {}
+    panels: Panels = {}
     for view, shares in views.items():
         sources = shares.shock.values.tolist()
         for name, rows in zip(offered, shares.values, strict=True):
@@ -143,7 +142,7 @@ def _long_run_table(subject: Subject, shares: xr.DataArray) -> Table:
     by_source = shares.transpose("horizon", "shock", "statistic", "variable").values
     longest, unconditional = by_source[-2:]
     unbounded = np.isnan(unconditional[0, 0]) & ~np.isnan(longest[0, 0])
-    cells = np.where(unbounded, longest, unconditional)
+    cells: np.ndarray = np.where(unbounded, longest, unconditional)
     labels = [
         subject.model.label(name) + " †" * marked
         for name, marked in zip(shares["variable"].values.tolist(), unbounded.tolist(), strict=True)
@@ -177,7 +176,7 @@ def _horizon_table(subject: Subject, shares: xr.DataArray, view: str) -> Table:
 
 def _history_chart(subject: Subject, views: dict[str, xr.DataArray], offered: list[str]) -> Chart:
     x = abscissa(subject.dates)
-    panels = {}
+    panels: Panels = {}
     for view, terms in views.items():
         sources = terms.shock.values.tolist()
         for name, rows in zip(offered, terms.values.swapaxes(1, 2), strict=True):
@@ -185,7 +184,9 @@ def _history_chart(subject: Subject, views: dict[str, xr.DataArray], offered: li
             base = "its trend" if name in subject.model.trends else "the steady state"
             units = ", ".join(filter(None, [subject.units(name), f"less {base}"]))
             layers = [*_bars(subject, sources, x, rows), total]
-            panels[name, view] = [Panel(subject.model.label(name), units, layers, y_rules=[0])]
+            panels[name, view] = [
+                subject.over_time(subject.model.label(name), units, layers, about_zero=True)
+            ]
     return Chart(
         "history",
         "Historical decomposition",

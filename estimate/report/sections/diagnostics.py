@@ -8,7 +8,7 @@ from arviz_stats.base import array_stats
 from markupsafe import Markup
 
 from estimate.report import palette
-from estimate.report.charts import Chart, Choice, Kind, Layer, Panel, Size
+from estimate.report.charts import Chart, Choice, Kind, Layer, Panel, Panels, Size
 from estimate.report.sections import Block, Caution, Folded
 from estimate.report.sections.strips import strip, strip_size
 from estimate.report.subject import MOST_NUMBERS, Subject
@@ -71,7 +71,7 @@ def _acceptance(run: Run) -> str:
 
 
 def _overview(run: Run) -> Chart:
-    r_hat, size = run.summary.r_hat, smaller_ess(run)
+    r_hat, size = run.summary.r_hat.sort_values(ascending=False), smaller_ess(run).sort_values()
     keys = ("Meets the rule", "At fault")
     statistics = [
         ("R-hat", "lower is better", r_hat, ~(r_hat <= MAX_R_HAT), MAX_R_HAT),
@@ -85,7 +85,7 @@ def _overview(run: Run) -> Chart:
     ]
     several = run.settings.chains > 1  # or there is no R-hat
     panels = [strip(*each, keys, palette.BAD) for each in statistics[0 if several else 1 :]]
-    note = "The grey line is the limit of the rule."
+    note = "The worst come first, and the grey line is the limit of the rule."
     title = "Convergence by parameter"
     return Chart("convergence", title, {(): panels}, size=strip_size(len(size)), note=note)
 
@@ -99,7 +99,7 @@ def _traces(subject: Subject) -> Chart:
     x, ranks = kept + 1.0, np.linspace(0, 1, 51)
     limits = _rank_limits(run.settings.chains, ranks)
     options = {_DENSITY: "Log posterior density"} | subject.options(names)
-    panels: dict[tuple[str, ...], list[Panel]] = {}
+    panels: Panels = {}
     for name, label in options.items():
         draws = (run.log_density if name == _DENSITY else run.draws[name]).to_numpy()
         panels[name,] = [Panel(label, "", _by_chain(x, draws[:chains, kept]), x_title="Draw")]
@@ -113,7 +113,7 @@ def _traces(subject: Subject) -> Chart:
     note = "The parameters come worst first."
     if chains > 1:
         note += (
-            " On the right is the share of each chain below a rank, less that rank. Chains that "
+            " A rank plot shows the share of each chain below a rank, less that rank. Chains that "
             "have mixed overlap in the trace, and mostly stay between the dashed lines."
         )
     if len(kept) < run.n_draws:

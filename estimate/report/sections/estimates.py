@@ -19,6 +19,7 @@ from estimate.report.tables import Column, Interval, Table, resolving
 UNMOVED = 0.8  # the overlap of prior and posterior from which the data have said little
 _FAMILIES = {"inv_gamma": "Inv. gamma", "inv_gamma2": "Inv. gamma 2"}
 _GRID = 96
+_TALLEST_PRIOR = 1.6  # times the posterior; a higher spike runs off the top of its panel
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
@@ -70,9 +71,9 @@ def _estimates(subject: Subject) -> Table:
 
     columns = [
         *subject.parameter_columns(subject.run.names),
-        Column("Family", families, group="Prior"),
-        Column("Mean", summary.prior_mean.tolist(), group="Prior", format=".4g"),
-        Column("S.d.", summary.prior_sd.tolist(), group="Prior", format=".3g"),
+        Column("Family", families, group="Prior", minor=True),
+        Column("Mean", summary.prior_mean.tolist(), group="Prior", format=".4g", minor=True),
+        Column("S.d.", summary.prior_sd.tolist(), group="Prior", format=".3g", minor=True),
     ]
     mean = posterior("Mean", summary["mean"].tolist(), strong=True)
     hpd = posterior("90% HPD", [*map(Interval, summary.hpd_low, summary.hpd_high)])
@@ -125,15 +126,17 @@ def _overlaps(overlap: pd.Series) -> Chart:
     panel = strip(
         "Overlap of prior and posterior",
         "% of their area",
-        100 * overlap.sort_values(),
+        100 * overlap.sort_values(ascending=False, kind="stable"),
         overlap >= UNMOVED,
         100 * UNMOVED,
         ("Moved by the data", "Close to its prior"),
         palette.PAPER,
     )
     title = "How far each posterior moved from its prior"
-    note = f"At {100 // BINS}, the least that the measure gives, the data overrule the prior. Near 100 "
-    note += "they add nothing to it."
+    note = (
+        "Near 100 the data add nothing to the prior. Where they overrule it, the measure falls to "
+        f"its floor of {100 // BINS}."
+    )
     return Chart("prior-overlap", title, {(): [panel]}, size=strip_size(len(overlap)), note=note)
 
 
@@ -180,7 +183,9 @@ def _density_panel(subject: Subject, name: str, overlap: float) -> Panel:
     layers.insert(0, _prior_layer(subject, name, np.concatenate([each.x for each in layers])))
     label = subject.model.label(name)
     subtitle = f"{name}, overlap {overlap:.0%}" if label != name else f"overlap {overlap:.0%}"
-    return Panel(label, subtitle, layers, symbol=subject.symbol(name), y_axis=False)
+    prior, posterior = (layer.y.max() for layer in layers[:2])
+    ceiling = 1.05 * min(max(prior, posterior), _TALLEST_PRIOR * posterior)
+    return Panel(label, subtitle, layers, symbol=subject.symbol(name), ceiling=float(ceiling))
 
 
 def _posterior_layer(draws: np.ndarray) -> Layer:

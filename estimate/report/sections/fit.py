@@ -8,16 +8,16 @@ import xarray as xr
 from markupsafe import Markup
 
 from estimate.analysis.bands import bands
+from estimate.analysis.labels import MEASUREMENT_ERROR
 from estimate.report import palette
-from estimate.report.charts import Chart, Choice, Kind, Layer, Panel, Size
+from estimate.report.charts import Chart, Choice, Kind, Layer, Panel, Panels, Size
 from estimate.report.prose import in_words
 from estimate.report.sections import Block, Caution
-from estimate.report.subject import Subject, abscissa
+from estimate.report.subject import PATHS_A_DRAW, Subject, abscissa
 from estimate.report.tables import Column, Interval, Table, resolving
 
 _NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(p) for p in (0.05, 0.16, 0.5, 0.84, 0.95)])
 _STATISTICS = {"mean": "Mean", "sd": "Standard deviation", "autocorrelation": "Autocorrelation"}
-_PATHS = 2  # of the simulation smoother, for each draw
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
@@ -25,11 +25,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
     yield from _summary(subject, check.sel(statistic=list(_STATISTICS)))
     yield _predictions(subject)
     yield _moments(subject, check)
-    offered = subject.offered(2 * 5 * len(subject.dates))
-    paths = _PATHS * subject.draws
-    smoothed = subject.analysis.sample_smoothed(paths=paths, variables=offered, levels=True)
-    yield _unobserved(subject, smoothed["variables"], offered)
-    yield _shocks(subject, bands(smoothed["shocks"]))
+    smoothed = subject.smoothed
+    yield _unobserved(subject, smoothed["variables"])
+    yield _shocks(subject, bands(smoothed["shocks"]), bands(smoothed["measurement_errors"]))
 
 
 def _missed(check: xr.Dataset) -> xr.DataArray:
@@ -63,7 +61,7 @@ def _predictions(subject: Subject) -> Chart:
             Layer(Kind.FAN, "Prediction", palette.OURS, x, fan),
             Layer(Kind.LINE, "Data", palette.INK, x, fit["data"].sel(observable=name).to_numpy()),
         ]
-        panels.append(Panel(subject.model.label(name), subject.units(name), layers))
+        panels.append(subject.over_time(subject.model.label(name), subject.units(name), layers))
     return Chart(
         "predictions",
         "The data, and the model’s predictions one period ahead",
@@ -101,19 +99,19 @@ def _moments(subject: Subject, check: xr.Dataset) -> Table:
     return Table("moments", "Posterior predictive check of moments", columns, note)
 
 
-def _unobserved(subject: Subject, paths: xr.DataArray, offered: list[str]) -> Chart:
-    x = abscissa(subject.dates)
+def _unobserved(subject: Subject, paths: xr.DataArray) -> Chart:
+    x, offered = abscissa(subject.dates), paths["variable"].values.tolist()
     steady = subject.analysis.steady_path(variables=offered, levels=True).to_numpy()
     views = {"deviations": "Deviations"} | ({"values": "Values"} if steady.any() else {})
-    panels: dict[tuple[str, ...], list[Panel]] = {}
+    panels: Panels = {}
     for view in views:
-        shown = paths - steady.repeat(_PATHS, axis=0) if view == "deviations" else paths
+        shown = paths - steady.repeat(PATHS_A_DRAW, axis=0) if view == "deviations" else paths
         fans = bands(shown).transpose("variable", ...).to_numpy()
         for name, fan in zip(offered, fans, strict=True):
             layers = [Layer(Kind.FAN, "Median", palette.OURS, x, fan)]
-            rules = [0] if view == "deviations" else []
+            label, units = subject.model.label(name), subject.units(name)
             panels[view, name] = [
-                Panel(subject.model.label(name), subject.units(name), layers, y_rules=rules)
+                subject.over_time(label, units, layers, about_zero=view == "deviations")
             ]
     hidden = [name for name in subject.featured if name not in subject.model.observables]
     return Chart(
@@ -131,13 +129,21 @@ def _unobserved(subject: Subject, paths: xr.DataArray, offered: list[str]) -> Ch
     )
 
 
-def _shocks(subject: Subject, smoothed: xr.DataArray) -> Chart:
+def _shocks(subject: Subject, shocks: xr.DataArray, errors: xr.DataArray) -> Chart:
     x = abscissa(subject.dates)
-    panels = []
-    for name in subject.model.shocks:
-        fan = smoothed.sel(shock=name).to_numpy()
-        layers = [Layer(Kind.FAN, "Median", subject.source_colour(name), x, fan)]
-        panels.append(Panel(subject.source_label(name), subject.units(name), layers, y_rules=[0]))
+
+    def panel(title: str, name: str, source: str, fan: xr.DataArray) -> Panel:
+        layers = [Layer(Kind.FAN, "Median", subject.source_colour(source), x, fan.to_numpy())]
+        return subject.over_time(title, subject.units(name), layers, about_zero=True)
+
+    panels = [
+        panel(subject.source_label(n), n, n, shocks.sel(shock=n)) for n in subject.model.shocks
+    ]
+    panels += [
+        panel(f"Measurement error of {subject.model.label(name)}", name, MEASUREMENT_ERROR, fan)
+        for name in subject.model.observables
+        if (fan := errors.sel(observable=name)).any()
+    ]
     return Chart(
         "smoothed-shocks",
         "Smoothed shocks",

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from estimate.analysis.bands import bands
 from estimate.report import palette
-from estimate.report.charts import Chart, Kind, Layer, Panel
+from estimate.report.charts import Chart, Kind, Layer, Panels
 from estimate.report.sections import Block, Folded
 from estimate.report.subject import Subject, abscissa
 from estimate.report.tables import Column, Interval, Table, resolving
@@ -16,52 +17,53 @@ _PATHS = 2000
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    model, analysis = subject.model, subject.analysis
     periods = max(5, 3 * subject.per_year)
-    recent = subject.dates[-2 * periods :]
-    offered = subject.offered(7 * periods)
-    forecast = bands(
-        analysis.sample_forecast(periods, paths=_PATHS, variables=offered, levels=True)
-    )
-    past = analysis.smoothed(variables=offered, levels=True)["variables"].mean("draw")
-    ahead = forecast.indexes["date"]
-    before, after = abscissa(recent), abscissa(recent[-1:].append(ahead))
-    fans = dict(zip(offered, forecast.transpose("variable", ...).values, strict=True))
-    panels = {}
-    for name, path in zip(offered, past.values[:, -len(recent) :], strict=True):
-        joined = np.column_stack([np.full(5, path[-1]), fans[name]])
-        layers = [
-            Layer(Kind.LINE, "History, smoothed", palette.INK, before, path),
-            Layer(Kind.FAN, "Median forecast", palette.OURS, after, joined),
-        ]
-        panels[name,] = [Panel(model.label(name), subject.units(name), layers)]
-
+    past = bands(subject.smoothed["variables"].isel(date=slice(-2 * periods, None)))
+    offered = subject.offered(15 * periods)[: past.sizes["variable"]]
+    paths = subject.analysis.sample_forecast(periods, paths=_PATHS, variables=offered, levels=True)
+    forecast = bands(paths)
     yield (
         f"Forecasts for {periods} {subject.time_unit.lower()} after the end of the sample, "
-        f"{_date_name(recent[-1])}. The bands carry the uncertainty of parameters, of the last "
-        "state and of future shocks."
+        f"{_date_name(subject.dates[-1])}. The bands carry the uncertainty of parameters, of the "
+        "last state and of future shocks."
     )
+    yield _fans(subject, past.sel(variable=offered), forecast, offered)
+    yield Folded("The forecasts as a table", _table(subject, forecast, offered))
+
+
+def _fans(subject: Subject, past: xr.DataArray, future: xr.DataArray, offered: list[str]) -> Chart:
+    model, recent = subject.model, past.indexes["date"]
+    before, after = abscissa(recent), abscissa(recent[-1:].append(future.indexes["date"]))
+    by_variable = (each.transpose("variable", ...).to_numpy() for each in (past, future))
+    panels: Panels = {}
+    for name, history, fan in zip(offered, *by_variable, strict=True):
+        layers = [
+            Layer(Kind.FAN, "History", palette.INK, before, history),
+            Layer(Kind.FAN, "Forecast", palette.OURS, after, np.hstack([history[:, -1:], fan])),
+        ]
+        panels[name,] = [subject.over_time(model.label(name), subject.units(name), layers)]
     growing = [name for name in subject.featured if name in model.trends][:4]
     opening = subject.requested or [*model.observables, *growing]
-    yield Chart(
+    return Chart(
         "forecasts",
         "Fan charts",
         panels,
         choices=[subject.choose_several(offered, opening)],
         recessions=subject.recessions,
-        note="Smoothed history is the data themselves for an observable without measurement "
-        f"error.{subject.shading_note}{subject.omission_note(offered)}",
+        note="Lines are medians. Both leave out any measurement error; without one, an "
+        f"observable’s history is its data.{subject.shading_note}{subject.omission_note(offered)}",
     )
-    tabled = [name for name in offered if name in (*subject.featured, *model.observables)]
-    columns = [Column("Variable", [model.label(name) for name in tabled])]
-    formats = [resolving((fans[name][4, -1] - fans[name][0, -1]) / 20) for name in tabled]
-    for step in sorted({0, 1, periods // 3 - 1, 2 * periods // 3 - 1, periods - 1}):
-        low, median, high = np.array([fans[name][[0, 2, 4], step] for name in tabled]).T
-        columns.append(
-            Column(_date_name(ahead[step]), [*map(Interval, low, high, median)], format=formats)
-        )
-    table = Table("forecasts", "Forecasts", columns, "The median, over its 90% interval.")
-    yield Folded("The forecasts as a table", table)
+
+
+def _table(subject: Subject, forecast: xr.DataArray, offered: list[str]) -> Table:
+    tabled, dates = subject.tabled(offered), forecast.indexes["date"]
+    low, _, median, _, high = forecast.sel(variable=tabled).to_numpy()
+    formats = [resolving(width / 20) for width in high[:, -1] - low[:, -1]]
+    columns = [Column("Variable", [subject.model.label(name) for name in tabled])]
+    for step in sorted({0, 1, *(third * len(dates) // 3 - 1 for third in (1, 2, 3))}):
+        cells = [*map(Interval, low[:, step], high[:, step], median[:, step])]
+        columns.append(Column(_date_name(dates[step]), cells, format=formats))
+    return Table("forecasts", "Forecasts", columns, "The median, over its 90% interval.")
 
 
 def _date_name(date: object) -> str:

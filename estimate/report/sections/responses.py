@@ -1,45 +1,46 @@
 """Impulse responses, with posterior bands."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from estimate.analysis.bands import bands
-from estimate.report.charts import Chart, Choice, Kind, Layer, Panel
+from estimate.report.charts import Chart, Choice, Kind, Layer, Panel, Panels
 from estimate.report.sections import Block
 from estimate.report.subject import Subject
 
+_SHORTEST, _LONGEST = 20, 120  # periods, whatever the irf option of the model file asks
 _ROUNDING = 1e-10  # a response this small, against the shock's largest, is zero
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
     model = subject.model
-    periods = max(20, min(60, 10 * subject.per_year)) + 1
+    periods = min(max(model.definition.irf_periods, _SHORTEST), _LONGEST) + 1
     offered = subject.offered(5 * periods * len(model.shocks))
     responses = bands(subject.analysis.irf(periods, variables=offered, levels=True))
     largest = abs(responses).max(["quantile", "variable", "period"])
     fans = responses.where(abs(responses) > _ROUNDING * largest, 0.0)
     x, x_title = np.arange(periods), f"{subject.time_unit} after the shock"
-    by_shock, by_variable = {}, {}
+    by_shock: Panels = {}
+    by_variable: Panels = {(name,): [] for name in offered}
     for shock, rows in zip(
         model.shocks, fans.transpose("shock", "variable", ...).values, strict=True
     ):
         for name, fan in zip(offered, rows, strict=True):
             layers = [Layer(Kind.FAN, "Median", subject.source_colour(shock), x, fan)]
-            for panels, title in (
-                (by_shock, model.label(name)),
-                (by_variable, subject.source_label(shock)),
-            ):
-                panels[shock, name] = Panel(
-                    title, subject.units(name), layers, x_title=x_title, y_rules=[0]
-                )
+            panel = Panel(
+                model.label(name), subject.units(name), layers, x_title=x_title, y_rules=[0]
+            )
+            by_shock[shock, name] = [panel]
+            by_variable[name,].append(replace(panel, title=subject.source_label(shock)))
 
     yield _explanation(subject)
     shocks = {shock: subject.source_label(shock) for shock in model.shocks}
     yield Chart(
         "responses-to",
         "Responses to one shock",
-        {key: [panel] for key, panel in by_shock.items()},
+        by_shock,
         choices=[
             Choice("Shock", shocks, model.shocks),
             subject.choose_several(offered, subject.featured),
@@ -50,8 +51,14 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Chart(
             "responses-of",
             "Responses of one variable to each shock",
-            {(name,): [by_variable[shock, name] for shock in model.shocks] for name in offered},
-            choices=[Choice("Variable", subject.options(offered), offered[:1])],
+            by_variable,
+            choices=[
+                Choice(
+                    "Variable",
+                    subject.options(offered),
+                    [n for n in subject.requested if n in offered] or offered[:1],
+                )
+            ],
         )
 
 
