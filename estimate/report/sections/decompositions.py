@@ -140,9 +140,8 @@ def _share_columns(subject: Subject, sources: Sequence[str], cells: np.ndarray) 
 def _long_run_table(subject: Subject, shares: xr.DataArray) -> Table:
     """A variable whose variance is infinite shows the longest finite horizon instead."""
     by_source = shares.transpose("horizon", "shock", "statistic", "variable").values
-    longest, unconditional = by_source[-2:]
-    unbounded = np.isnan(unconditional[0, 0]) & ~np.isnan(longest[0, 0])
-    cells: np.ndarray = np.where(unbounded, longest, unconditional)
+    unbounded = np.isnan(by_source[-1, 0, 0]) & ~np.isnan(by_source[-2, 0, 0])
+    cells = np.where(unbounded, by_source[-2], by_source[-1])
     labels = [
         subject.model.label(name) + " †" * marked
         for name, marked in zip(shares["variable"].values.tolist(), unbounded.tolist(), strict=True)
