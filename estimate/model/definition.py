@@ -96,6 +96,7 @@ class Definition:
     shock_groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     loglinear: bool = False
     observables: tuple[str, ...] = ()
+    observed_at: str = field(default="", compare=False)  # the line of varobs
     observation_trends: Mapping[str, Expression] = field(default_factory=dict)
     estimated: tuple[Estimated, ...] = ()
     options: EstimationOptions = EstimationOptions()

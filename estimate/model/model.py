@@ -112,9 +112,10 @@ class Model:
         sources = sum(values[at] != 0 or at in estimated for at in stderr)
         if sources < len(self.observables):
             raise ModelError(
-                f"{self.name}: there are more observables ({len(self.observables)}) than shocks "
-                f"and measurement errors with a variance ({sources}), so the likelihood is "
-                "singular. Drop observables from varobs, or add shocks or measurement errors."
+                f"{self.definition.observed_at or self.name}: there are more observables "
+                f"({len(self.observables)}) than shocks and measurement errors with a variance "
+                f"({sources}), so the likelihood is singular. Drop observables from varobs, or "
+                "add shocks or measurement errors."
             )
 
     def new_engine(self, reference: np.ndarray) -> Engine:

@@ -3,7 +3,7 @@
 FILE_BYTES = 2_000_000  # of one file, and characters of the text after macro expansion
 MACRO_STEPS = 500_000  # lines written, passes of loops and operations
 NESTING = 40  # directives and included files inside one another, and MATLAB blocks
-MACRO_DEPTH = 200  # operations and function calls inside one another
+MACRO_DEPTH = 100  # operations and function calls inside one another
 FORMULA_DEPTH = 100  # likewise in a formula, with its model-local variables written out
 FORMULA_SIZE = 5_000_000  # operations in such a formula
 LEAD = 1000  # periods ahead or back

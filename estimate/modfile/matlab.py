@@ -139,7 +139,7 @@ class Matlab:
                 f"{clause.where}: '{name}' is not a parameter.{suggestion(name, kinds)}"
             )
         self._check_calls(call[3], clause)
-        self._workspace.set_parameter(name, self._value(clause.part(*call.span(3))))
+        self._workspace.set_parameter(name, self._value(clause.part(*call.span(3))), clause.where)
 
     def _value(self, formula: Clause) -> Value:
         return self.doubt or self._workspace.matlab_value(formula)

@@ -152,7 +152,7 @@ def _with_values(
         if not isinstance(value, Unknown):
             values[name] = value
         elif name in needed and (simulated or name not in starts):
-            where = script.assigned_at.get(name, script.symbols.places[name])
+            where = script.workspace.assigned_at.get(name, script.symbols.places[name])
             raise ModelError(f"{where}: the parameter '{name}' cannot be computed: {value}.")
     stderr = {}
     correlations = dict.fromkeys(estimated.pairs, 0.0)

@@ -50,7 +50,6 @@ class Script:
         self.check_steady_state = True
         self.unit_roots = False
         self.loglinear = False  # an option of stoch_simul that lasts
-        self.assigned_at: dict[str, str] = {}
         self.inlined: list[tuple[int, int, str]] = []  # stretches of the source, and new text
         self._steady_state_lines = structure.steady_state_lines
         self._observables = structure.definition.observables
@@ -135,8 +134,7 @@ class Script:
             return
         if isinstance(value, float) and math.isnan(value):
             value = Unknown(f"the formula at {clause.where} gives NaN")
-        self.workspace.set_parameter(str(name), value)
-        self.assigned_at[str(name)] = clause.where
+        self.workspace.set_parameter(str(name), value, clause.where)
 
     def _initval(self, block: Statement) -> None:
         self.symbols.listed(block)

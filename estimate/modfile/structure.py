@@ -44,6 +44,7 @@ def read_structure(statements: list[Statement], symbols: Symbols, name: str) -> 
         expectations={key: detrend(value) for key, value in build.expectations.items()},
         steady_state_model=_steady_state(steady, symbols) if steady else None,
         observables=tuple(dict.fromkeys(n for s in every("varobs") for n in symbols.listed(s))),
+        observed_at=next((statement.where for statement in every("varobs")), ""),
         shock_groups=_shock_groups(every("shock_groups"), symbols),
     )
     _check_counts(definition, symbols, every("model")[0].where)
@@ -98,8 +99,8 @@ def _check_counts(definition: Definition, symbols: Symbols, where: str) -> None:
     if equations != variables or not variables:
         hint = f" These appear in no equation: {', '.join(unused[:10])}." if unused else ""
         raise ModelError(
-            f"{where}: the model has {equations} equations for {variables} endogenous variables. "
-            f"It needs one for each.{hint}"
+            f"{where}: the model has {equations} equation{'s' * (equations != 1)} for {variables} "
+            f"endogenous variable{'s' * (variables != 1)}. It needs one for each.{hint}"
         )
     if unused:
         raise ModelError(f"{symbols.places[unused[0]]}: '{unused[0]}' appears in no equation.")

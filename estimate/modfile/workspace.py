@@ -24,13 +24,15 @@ class Workspace:
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
         self.parameters: dict[str, Value] = {}
+        self.assigned_at: dict[str, str] = {}  # each parameter's latest assignment
         self.matlab: dict[str, Value] = {}
         self.initval: dict[str, tuple[float, str]] = {}  # each value with its line
         self.shadowed: dict[str, str] = {}  # parameters whose name MATLAB code assigned, and where
         self._levels: dict[str, Value] = {}  # of variables: initval, then the steady state
 
-    def set_parameter(self, name: str, value: Value) -> None:
+    def set_parameter(self, name: str, value: Value, where: str) -> None:
         self.parameters[name] = self.matlab[name] = value
+        self.assigned_at[name] = where
         self.shadowed.pop(name, None)
 
     def set_matlab(self, name: str, value: Value, where: str) -> None:

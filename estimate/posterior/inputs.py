@@ -1,5 +1,6 @@
 """Find a model's own data and priors, and cut the sample that the likelihood reads."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
@@ -32,6 +33,11 @@ def default_data(model: Model, **options: Any) -> Dataset:
         raise DataError(
             f"{model.name} names no data. Give --data FILE, with a column for each of "
             f"{', '.join(model.observables)}."
+        )
+    if not os.path.isfile(given.datafile):  # noqa: PTH113 (pathlib raises on a long name)
+        raise DataError(
+            f"{model.name}: the datafile {given.datafile} is not found. Put it there, or give "
+            "--data FILE."
         )
     options = {"sheet": given.xls_sheet, "cells": given.xls_range} | options
     return load_dataset(given.datafile, model.observables, **options)

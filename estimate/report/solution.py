@@ -113,9 +113,8 @@ class Overview:
         paths = {}
         for shock, responses in zip(self.responses.shock.values, self.responses, strict=True):
             frame = responses.to_pandas().T
-            paths[str(shock)] = frame.loc[
-                :, abs(frame).max() > NO_RESPONSE * abs(frame).max(axis=None)
-            ]
+            sizes = abs(frame).max()
+            paths[str(shock)] = frame.loc[:, sizes > NO_RESPONSE * sizes.max()]
         if sum(frame.shape[1] for frame in paths.values()) > MOST_PANELS:
             most = max(MOST_PANELS // len(paths), 1)
             paths = {shock: paths[shock].iloc[:, :most] for shock in list(paths)[:MOST_PANELS]}

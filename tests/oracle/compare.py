@@ -76,7 +76,7 @@ def store(path):
     answer = cached_answer(path)
     if "error" in answer:
         sys.exit(f"{path}: Dynare says: {answer['error']}")
-    rounded = json.loads(json.dumps(answer), parse_float=lambda text: float(f"{float(text):.12g}"))
+    rounded = json.loads(json.dumps(answer), parse_float=lambda text: float(f"{float(text):.14g}"))
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in rounded.items())
     path.with_suffix(".json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
 

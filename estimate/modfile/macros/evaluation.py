@@ -94,7 +94,7 @@ class Evaluator:
             self.spend(len(value) / 100)
         elif isinstance(value, list | tuple):
             self._check_depth(depth)
-            self.spend(len(value) / 20)
+            self.spend(1 + len(value) / 20)
             for item in value:
                 if not isinstance(item, float):
                     self._weigh(item, depth + 2)

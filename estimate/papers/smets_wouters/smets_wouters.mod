@@ -131,6 +131,8 @@ model(linear);
   ks@{s} = k@{s}(-1) + z@{s};
   [name='utilisation@{s}']
   z@{s} = (1 - psi)/psi * rk@{s};
+  // (1 + discount) undoes the scaling of eps_i above. Pfeifer's Smets_Wouters_2007.mod leaves it
+  // out; without it, this file has the same likelihood.
   [name='accumulation@{s}']
   k@{s} = k1*k@{s}(-1) + (1 - k1)*(i@{s} + (1 + discount)*gamma^2*varphi*eps_i);
   [name='rental rate@{s}']

@@ -1,0 +1,2 @@
+var y;
+parameters y;

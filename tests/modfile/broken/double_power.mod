@@ -1,0 +1,2 @@
+var y;
+model; y = 2^y^2; end;

@@ -1,0 +1,4 @@
+@#include "parts/base.inc"
+varobs y;
+estimated_params; rho, beta_pdf, 0.5, 0.2; end;
+estimation(datafile='parts/data.csv', dsge_var=1);

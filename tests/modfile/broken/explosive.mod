@@ -1,0 +1,2 @@
+@#include "parts/base.inc"
+rho = 1.5;

@@ -1,0 +1,2 @@
+external_function(name=utility);
+@#include "parts/base.inc"

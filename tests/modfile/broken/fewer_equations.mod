@@ -1,0 +1,5 @@
+var y c;
+varexo e;
+model;
+y = e;
+end;

@@ -1,0 +1,2 @@
+@#include "parts/base.inc"
+beta = 1.5;

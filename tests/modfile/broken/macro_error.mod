@@ -1,0 +1,3 @@
+@#ifndef variant
+@#error "choose a variant"
+@#endif

@@ -1,0 +1,3 @@
+@#define sectors = 2
+@#if sector > 1
+@#endif

@@ -1,0 +1,3 @@
+@#include "parts/base.inc"
+addpath(genpath('parts'));
+unused = calibrate();

@@ -1,0 +1,2 @@
+@#include "parts/base.inc"
+M_.params(2) = 0.5;

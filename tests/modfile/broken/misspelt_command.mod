@@ -1,0 +1,2 @@
+@#include "parts/base.inc"
+stoch_simull(order=1);

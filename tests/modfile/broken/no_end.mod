@@ -1,0 +1,4 @@
+var y;
+varexo e;
+model;
+y = e;

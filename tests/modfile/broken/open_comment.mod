@@ -1,0 +1,3 @@
+var y;
+/* varexo e;
+model; y = 0; end;

@@ -1,0 +1,6 @@
+var y;
+varexo e;
+model;
+y = 0.9*(y(-1)
+    + e;
+end;

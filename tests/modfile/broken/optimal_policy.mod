@@ -1,0 +1,3 @@
+@#include "parts/base.inc"
+planner_objective y^2;
+ramsey_model;

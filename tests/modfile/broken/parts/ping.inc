@@ -1,0 +1,1 @@
+@#include "parts/pong.inc"

@@ -1,0 +1,2 @@
+@#include "parts/base.inc"
+perfect_foresight_setup(periods=100);

@@ -1,0 +1,2 @@
+function [ys, params, check] = steady_file_steadystate(ys, exo, M_, options_)
+params = M_.params; check = 0;

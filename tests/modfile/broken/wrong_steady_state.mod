@@ -1,0 +1,2 @@
+@#include "parts/base.inc"
+steady_state_model; y = 0; c = 1; end;

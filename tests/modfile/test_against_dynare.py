@@ -1,0 +1,50 @@
+"""A small file for each feature of the language, against the values of Dynare 5.3.
+
+After adding or changing one: make compare-dynare ARGS=--store
+"""
+
+import json
+
+import pytest
+
+import estimate
+from estimate.modfile import model_from_source
+from tests.modfile.files import MODELS, names
+from tests.oracle.compare import differences
+
+pytestmark = pytest.mark.filterwarnings("ignore::estimate.errors.EstimateWarning")
+
+
+def stored(name):
+    return json.loads((MODELS / f"{name}.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", names(MODELS))
+def test_a_file_means_what_it_means_to_dynare(name):
+    model = estimate.load_model(MODELS / f"{name}.mod")
+    gaps = differences(model, stored(name))
+    assert ("log likelihood" in gaps) == bool(model.definition.estimated)
+    assert gaps == pytest.approx(dict.fromkeys(gaps, 0.0), abs=1e-8)
+
+
+@pytest.mark.parametrize("name", names(MODELS))
+def test_the_expanded_source_needs_no_other_file(name):
+    """A run keeps only this text."""
+    first = estimate.load_model(MODELS / f"{name}.mod").definition
+    again = model_from_source(first.source).definition
+    for field in ("variables", "values", "stderr", "correlations", "estimated", "loglinear"):
+        assert getattr(again, field) == getattr(first, field)
+    assert [each.residual for each in again.equations] == [e.residual for e in first.equations]
+    assert [each.value for each in again.initval] == [each.value for each in first.initval]
+
+
+def test_the_comparison_sees_a_difference():
+    gaps = differences(estimate.load_model(MODELS / "subsample.mod"), stored("mode_file"))
+    assert min(gaps.values()) > 1e-3
+
+
+@pytest.mark.parametrize("beta", [0.94, 0.945, 0.957, 0.979, 0.99, 0.995])
+def test_a_unit_root_keeps_its_initval_however_the_rounding_falls(beta):
+    text = (MODELS / "unit_root_by_rounding.mod").read_text(encoding="utf-8")
+    solution = model_from_source(text.replace("0.995", str(beta))).solve()
+    assert solution.steady_state["debt"] == 3
