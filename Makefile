@@ -36,6 +36,10 @@ typecheck: .venv/.tools
 bench: .venv/.tools
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
+.PHONY: calibration
+calibration: .venv/.tools
+	$(BIN)/python -m tests.samplers.calibration $(ARGS)
+
 .PHONY: compare-dynare
 compare-dynare: .venv/.package
 	@$(BIN)/python -m tests.oracle.compare "$(or $(MODELS),tests/modfile/models)" $(ARGS)

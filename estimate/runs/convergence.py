@@ -15,6 +15,7 @@ from estimate.runs.settings import FEWEST_DRAWS
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 FIRST_CHECK = 250
+FIRST_STOP = 1000  # earlier checks only show progress: a short run can pass by missing a tail
 SUSPECTS = 6  # parameters that a check looks at before the others
 
 

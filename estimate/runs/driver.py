@@ -11,7 +11,7 @@ from pickle import dumps
 
 from estimate.errors import RunError, notify
 from estimate.runs.checkpoint import Checkpoint, save
-from estimate.runs.convergence import Checker, Diagnostics, diagnose, next_check
+from estimate.runs.convergence import FIRST_STOP, Checker, Diagnostics, diagnose, next_check
 from estimate.runs.draws import SEGMENT
 from estimate.runs.pool import WorkerDiedError
 from estimate.runs.progress import Display, Progress
@@ -54,6 +54,7 @@ class Driver:
         sampler = self._settings.build_sampler()
         while self.checkpoint.stage.phase != Phase.SAMPLING:
             self._finish_stage()
+            self.save()  # what follows can take seconds
             stage = sampler.next_stage(self._target, self.checkpoint.stage)
             self.checkpoint = replace(self.checkpoint, stage=stage)
         return self._sample()
@@ -87,8 +88,9 @@ class Driver:
             if length >= self._settings.limit:
                 return diagnose(draws, everything)
             if length == next_check(length):
-                found = checker.check(draws, decisive=by_rule)
-                if by_rule and found.converged:
+                decisive = by_rule and length >= FIRST_STOP
+                found = checker.check(draws, decisive=decisive)
+                if decisive and found.converged:
                     return found
                 self._progress.checked(found)
             length = self._next_halt(length + 1)

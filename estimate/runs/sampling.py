@@ -160,7 +160,8 @@ def _verified_checkpoint(folder: Path, manifest: Manifest) -> Checkpoint | None:
 def _sample(run: Run, workers: Executor, visible: bool) -> Run:
     """Even a new run samples the folder's copies, so that it and its resumption cannot differ."""
     settings, target = run.settings, run.posterior.unconstrained
-    # This compiles the kernels here, once, for all workers to find in the cache.
+    # Each kernel is compiled once, for all workers to find in the cache: one there, the rest here.
+    workers.submit(settings.build_sampler().compile)
     target.evaluate(target.start)
     target.to_parameters(target.start[np.newaxis])
     checkpoint = run._checkpoint or Checkpoint(

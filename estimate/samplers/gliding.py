@@ -11,6 +11,7 @@ import numpy as np
 from estimate.samplers.mixture import FREEDOM, Mixture
 from estimate.samplers.network import Network
 from estimate.samplers.proposals import (
+    CAUTION,
     DURATION,
     GLIDE,
     LEAP,
@@ -18,6 +19,7 @@ from estimate.samplers.proposals import (
     WALK,
     Shapes,
     Work,
+    chance_of_short,
     propose,
 )
 from estimate.samplers.states import BLOCK, UNENDING, Counted, Draws, State, generator
@@ -38,13 +40,18 @@ def walk(density: Counted, state: State, steps: int) -> Draws:
     candidates, values = np.empty((BLOCK, len(point))), np.full(BLOCK, np.nan)
     accepted, points, heights = np.zeros(BLOCK, bool), [], []
     for step, row in enumerate(rows, first + 1):
-        move, candidate = moves[row], candidates[row]
-        correction = compiled(shapes, work, tuning, move, randoms[row], point, candidate)
+        move, candidate, random = moves[row], candidates[row], randoms[row]
+        correction = compiled(shapes, work, tuning, move, random, point, height, candidate)
+        excess = work.excess.item()
+        short = move == GLIDE and random[CAUTION] < chance_of_short(excess)
         if passed := correction > -math.inf:
             values[row] = value = density.at(candidate)
-            if value + correction + slack[row] > height:
+            log_ratio = value - height + correction
+            if move == GLIDE:  # the excess changes by that very ratio
+                log_ratio += _log_chance(short, excess + log_ratio) - _log_chance(short, excess)
+            if log_ratio + slack[row] > 0:
                 point, height, accepted[row] = candidate, value, True
-        if warming:
+        if warming and not short:
             _tune(tuning, move, passed, bool(accepted[row]), step)
         if step % thin == 0:
             points.append(point)
@@ -60,12 +67,16 @@ def walk(density: Counted, state: State, steps: int) -> Draws:
     return Draws(np.reshape(points, (-1, len(point))), np.array(heights))
 
 
+def _log_chance(short: bool, excess: float) -> float:
+    return math.log(chance_of_short(excess if short else -excess))
+
+
 def _random_numbers(state: State, block: int) -> tuple[list[int], np.ndarray, list[float]]:
     """For each step: its move, its row for the proposal, and minus the log of a uniform number."""
     rng = generator(state, block)
     moves = rng.choice(len(state["moves"]), BLOCK, p=state["moves"])
     columns = (
-        rng.random(BLOCK),
+        rng.random((BLOCK, 2)),
         rng.uniform(0.6, 1.4, BLOCK),
         rng.standard_exponential(BLOCK),
         rng.chisquare(FREEDOM, BLOCK),
@@ -100,20 +111,21 @@ def arrays_of(state: State) -> tuple[Shapes, Work]:
         mixture.covariances,
         colouring,
         np.linalg.inv(colouring),
+        state["ceilings"],
         *network,
         network.mixing.mT,
         network.ridges.mT,
     )
     count, ridges, size = network.ridges.shape
-    lengths = count, size, size, size, size, size + ridges, ridges
+    lengths = 1, count, size, size, size, size, size + ridges, ridges
     return Shapes(*map(np.ascontiguousarray, arrays)), Work(*map(np.zeros, lengths))
 
 
 @cache
 def compiled_proposal() -> Callable[..., float]:
     """The machine code itself: Numba's dispatch on these tuples would cost more than a call."""
-    shapes = Shapes(*(np.zeros((1,) * rank) for rank in (1, 1, 2, 2, 3, 3, 3, 3, 3, 2, 3, 3, 3, 3)))
-    vector = np.zeros(1)
-    arguments = shapes, Work(*[vector] * len(Work._fields)), vector, 0, vector, vector, vector
+    ranks = 1, 1, 2, 2, 3, 3, 3, 1, 3, 3, 2, 3, 3, 3, 3
+    shapes, vector = Shapes(*(np.zeros((1,) * rank) for rank in ranks)), np.zeros(1)
+    arguments = shapes, Work(*[vector] * len(Work._fields)), vector, 0, vector, vector, 0.0, vector
     dispatcher: Any = propose
     return dispatcher.compile(tuple(map(numba.typeof, arguments)))

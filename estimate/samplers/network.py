@@ -21,6 +21,8 @@ KNEE = 4.0  # the bends are at |a| = √KNEE
 OFFSET = 2.23  # the mean of √(a² + KNEE) for a standard normal
 ITERATIONS = 100
 OUTLIER = 2.0  # residuals beyond this count linearly
+HEADROOM = 3.0
+BATCH = 512
 
 
 class Network(NamedTuple):
@@ -50,10 +52,11 @@ def fitted_network(
     floor: float,
     correlation: np.ndarray,
     rng: np.random.Generator,
-) -> Network:
+) -> tuple[Network, float]:
     """Fit standardised `points` (n, d), starting from the normal density.
 
-    Of a value below `floor`, the fit asks only that the surrogate be below it too.
+    Of a value below `floor`, the fit asks only that the surrogate be below it too. Beside the
+    network comes its ceiling: a value minus the surrogate is seldom above that.
     """
     whitening, start = _whitening(correlation), _start(len(correlation), rng)
     misfit = _Misfit(points, values - floor, whitening)
@@ -75,7 +78,9 @@ def fitted_network(
     best = unpacked(
         optimize.minimize(objective, origin, jac=True, method="L-BFGS-B", options=options).x
     )
-    return best._replace(mixing=whitening @ best.mixing)
+    network = best._replace(mixing=whitening @ best.mixing)
+    shortfalls = floor - misfit.gaps(network)[misfit.above]
+    return network, float(shortfalls.mean() + max(HEADROOM, 2 * shortfalls.std()))
 
 
 def _whitening(correlation: np.ndarray) -> np.ndarray:
@@ -96,34 +101,20 @@ class _Misfit:
     """
 
     def __init__(self, points: np.ndarray, heights: np.ndarray, whitening: np.ndarray) -> None:
-        self.points, self.whitening = points.astype(np.float32), whitening.astype(np.float32)
+        self.whitening, self.count = whitening.astype(np.float32), -(-len(points) // BATCH)
+        self.batches = [_Batch(x) for x in np.array_split(points.astype(np.float32), self.count)]
         self.heights, self.above = np.maximum(heights, 0).astype(np.float32), heights > 0
-        root = np.sqrt(self.points**2 + KNEE)
-        self.even, self.odd = 2 * (root - OFFSET), self.points * (1 - 2 / root)
-        self.terms = np.hstack([self.points, self.even, self.points * self.odd])
 
     def __call__(self, network: Network) -> tuple[float, Network]:
-        size = self.points.shape[1]
-        mixing = self.whitening @ network.mixing
-        warped = self.points + network.warp[0] * self.even + network.warp[1] * self.odd
-        mixed = warped @ mixing + network.bias
-        root = np.sqrt(mixed[:, size:] ** 2 + KNEE)
-        bent = 2 * (root - OFFSET)
-        curved = mixed[:, :size] + bent @ network.ridges
-        surrogate = self.terms @ network.margins.ravel() - np.vecdot(curved, curved) / 2
-        loss, by_surrogate = self._loss(surrogate - self.heights)
+        network = network._replace(mixing=self.whitening @ network.mixing)
+        loss, by_surrogate = self._loss(self.gaps(network))
+        parts = zip(self.batches, np.array_split(by_surrogate, self.count), strict=True)
+        by_batch = [batch.backward(network, part) for batch, part in parts]
+        slopes = Network(*(np.sum(each, axis=0) for each in zip(*by_batch, strict=True)))
+        return loss, slopes._replace(mixing=self.whitening.T @ slopes.mixing)
 
-        by_curved = curved * -by_surrogate[:, None]
-        by_hidden = (by_curved @ network.ridges.T) * 2 * mixed[:, size:] / root
-        by_mixed = np.hstack([by_curved, by_hidden])
-        by_warped = by_mixed @ mixing.T
-        return loss, Network(
-            np.array([np.einsum("ni,ni->i", by_warped, bend) for bend in (self.even, self.odd)]),
-            self.whitening.T @ (warped.T @ by_mixed),
-            by_mixed.sum(axis=0),
-            bent.T @ by_curved,
-            by_surrogate @ self.terms,
-        )
+    def gaps(self, network: Network) -> np.ndarray:
+        return np.concatenate([batch.forward(network) for batch in self.batches]) - self.heights
 
     def _loss(self, gaps: np.ndarray) -> tuple[float, np.ndarray]:
         """The surrogate's level is free, so gaps count from their mean above the floor."""
@@ -133,3 +124,37 @@ class _Misfit:
         slopes = residuals / root
         slopes[self.above] -= slopes.sum() / np.count_nonzero(self.above)
         return OUTLIER**2 * float(root.sum(dtype=float)), slopes
+
+
+class _Batch:
+    """So few points that their arrays stay in the processor's cache."""
+
+    def __init__(self, points: np.ndarray) -> None:
+        root = np.sqrt(points**2 + KNEE)
+        self.points, self.even, self.odd = points, 2 * (root - OFFSET), points * (1 - 2 / root)
+        self.terms = np.hstack([points, self.even, points * self.odd])
+        self.warped, self.curved = np.empty_like(points), np.empty_like(points)
+
+    def forward(self, network: Network) -> np.ndarray:
+        """The surrogate at each point."""
+        size, warp = self.points.shape[1], network.warp
+        np.add(self.points, warp[0] * self.even + warp[1] * self.odd, out=self.warped)
+        hidden = self.warped @ network.mixing[:, size:] + network.bias[size:]
+        root = np.sqrt(hidden**2 + KNEE)
+        self.bent, self.bent_slope = 2 * (root - OFFSET), 2 * hidden / root
+        straight = self.warped @ network.mixing[:, :size] + network.bias[:size]
+        np.add(straight, self.bent @ network.ridges, out=self.curved)
+        return self.terms @ network.margins.ravel() - np.vecdot(self.curved, self.curved) / 2
+
+    def backward(self, network: Network, by_surrogate: np.ndarray) -> Network:
+        """The gradient of a loss, from its slopes in the values that `forward` last gave."""
+        by_curved = self.curved * -by_surrogate[:, None]
+        by_mixed = np.hstack([by_curved, (by_curved @ network.ridges.T) * self.bent_slope])
+        by_warped = by_mixed @ network.mixing.T
+        return Network(
+            np.array([np.einsum("ni,ni->i", by_warped, bend) for bend in (self.even, self.odd)]),
+            self.warped.T @ by_mixed,
+            by_mixed.sum(axis=0),
+            self.bent.T @ by_curved,
+            by_surrogate @ self.terms,
+        )

@@ -10,6 +10,10 @@ drawn by its responsibility r_k(u):
 
 A glide first passes its own Metropolis test, so it is reversible with respect to exp(s); this is
 delayed acceptance (Christen and Fox 2005). If it fails, c is -inf and p need not be evaluated.
+
+Where p far exceeds exp(s), as in a lobe that the warm-up missed, a long glide is seldom accepted.
+So the chance that a glide is short grows with the excess, log p + log r_k - s - ceiling. The excess
+at u' needs p(u'), so the caller adds the log ratio of the two chances to c.
 """
 
 import math
@@ -23,8 +27,9 @@ from estimate.samplers.network import KNEE, OFFSET
 
 GLIDE, JUMP, WALK = range(3)
 LEAP, DURATION, STRIDE = range(3)  # what is tuned: a leapfrog step, a glide, a walk
-COMPONENT, JITTER, SLACK, CHI_SQUARE, NORMALS = range(5)  # a step's row of random numbers
+COMPONENT, CAUTION, JITTER, SLACK, CHI_SQUARE, NORMALS = range(6)  # a step's random numbers
 MOST_LEAPS = 24
+SHORT = 0.3  # of a long glide
 
 
 class Shapes(NamedTuple):
@@ -37,6 +42,7 @@ class Shapes(NamedTuple):
     covariances: np.ndarray
     colouring: np.ndarray  # U, with U'U the covariance
     whitening: np.ndarray  # its inverse
+    ceilings: np.ndarray
     warp: np.ndarray
     mixing: np.ndarray
     bias: np.ndarray
@@ -49,6 +55,7 @@ class Shapes(NamedTuple):
 class Work(NamedTuple):
     """Working memory, with d parameters, r ridges and k components."""
 
+    excess: np.ndarray  # (1,), at the start of the last glide
     shares: np.ndarray  # (k,)
     velocity: np.ndarray  # (d,), as are the next three
     gradient: np.ndarray
@@ -66,6 +73,7 @@ def propose(
     move: int,
     random: np.ndarray,
     point: np.ndarray,
+    height: float,
     candidate: np.ndarray,
 ) -> float:
     before = _log_mixture(shapes, work, point)
@@ -81,28 +89,33 @@ def propose(
         _move(point, tuning[STRIDE], work.velocity, candidate)
     else:
         _move(point, 0.0, work.velocity, candidate)
+        start = surrogate(shapes, work, k, candidate)
+        work.excess[0] = height + math.log(share) - start - shapes.ceilings[k]
         duration = tuning[DURATION] * random[JITTER]
+        if random[CAUTION] < chance_of_short(work.excess[0]):
+            duration *= SHORT
         leaps = min(int(duration / tuning[LEAP]) + 1, MOST_LEAPS)
-        rise, heating = _glide(
-            shapes, work, k, candidate, leaps, min(duration / leaps, tuning[LEAP])
-        )
-        if not rise - heating + random[SLACK] > 0.0:
+        leap = min(duration / leaps, tuning[LEAP])
+        end, heating = _glide(shapes, work, k, candidate, leaps, leap)
+        if not end - start - heating + random[SLACK] > 0.0:
             return -np.inf
-        correction = -rise
+        correction = start - end
     _log_mixture(shapes, work, candidate)
     return correction + math.log(max(work.shares[k], 1e-300) / share)
+
+
+@step
+def chance_of_short(excess: float) -> float:
+    return 0.5 + 0.45 * math.tanh(excess / 2)
 
 
 @step
 def _glide(
     shapes: Shapes, work: Work, k: int, point: np.ndarray, leaps: int, leap: float
 ) -> tuple[float, float]:
-    """Leapfrog in place. Returns the changes in the surrogate and in the kinetic energy."""
-    start = height = heating = 0.0
+    """Leapfrog in place, from a known gradient. Returns s at the end, and the kinetic gain."""
+    height = heating = 0.0
     for count in range(leaps + 1):
-        height = surrogate(shapes, work, k, point)
-        if count == 0:
-            start = height
         kick = leap if 0 < count < leaps else leap / 2
         _product(work.gradient, shapes.covariances[k], work.first)
         for i in range(len(point)):
@@ -110,7 +123,8 @@ def _glide(
             work.velocity[i] += kick * work.first[i]
         if count < leaps:
             _move(point, leap, work.velocity, point)
-    return height - start, heating
+            height = surrogate(shapes, work, k, point)
+    return height, heating
 
 
 @step

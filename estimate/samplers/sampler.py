@@ -57,10 +57,13 @@ class Sampler:
             if not isinstance(value, int | np.integer) or value < least:
                 raise EstimateError(f"{name} must be a whole number from {least} up, not {value}.")
 
+    def compile(self) -> None:
+        """Put the method's own kernel in the cache, so that workers need not each compile it."""
+        if self.name == "surrogate":
+            gliding.compiled_proposal()
+
     def first_stage(self, target: Target) -> Stage:
         """Climbs from the given start and from prior draws: more of them where they are cheap."""
-        if self.name == "surrogate":
-            gliding.compiled_proposal()  # once, before any worker needs it
         rng = self._generator(_CLIMBING)
         start = np.array(target.start, dtype=float)
         lower, upper = np.quantile(target.draw_prior(rng, 500), [0.16, 0.84], axis=0)

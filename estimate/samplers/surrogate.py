@@ -19,10 +19,14 @@ LEAST_ROUNDS, MOST_ROUNDS = 3, 9
 GROWTH = 1.5
 ENOUGH = 200  # effective draws in one round
 SPREAD = 1.5
+KEPT = 6  # draws that are stored for each effective draw of the worst parameter
 TRACE = 500  # draws that a chain keeps in a round
 WALK_SHARE = 0.05
 MEMORY = 25_000  # evaluations that a fit uses: the latest
+WORK = 4e8  # limits a fit to a few seconds, since a kill in the middle loses it
 OWNED = 0.02  # the least responsibility for a point that enters a component's fit
+
+Fit = tuple[Network, float]  # a surrogate and its ceiling
 
 
 def begin(
@@ -31,7 +35,8 @@ def begin(
     """The first round, from dispersed starts, with the normal approximations as surrogates."""
     points, values = dispersed_starts(density, peaks, chains, SPREAD, rng)
     mixture, size = Mixture.of_peaks(peaks), points.shape[1]
-    proposal = _proposal(mixture, [normal_network(each, rng) for each in mixture.correlations]) | {
+    fits = [(normal_network(each, rng), math.inf) for each in mixture.correlations]
+    proposal = _proposal(mixture, fits) | {
         "tuning": np.array([0.4, 0.5, 2.38 / math.sqrt(size)]),
         "moves": _moves(mixture, 0.0),
     }
@@ -51,32 +56,34 @@ def adapt(states: list[State], number: int, rng: np.random.Generator) -> list[St
         "moves": _moves(mixture, accepted / (accepted + rejected + 1)),
     }
     if number == MOST_ROUNDS or (number >= LEAST_ROUNDS and worth.min() >= ENOUGH):
-        proposal = {name: states[0][name] for name in (*vars(mixture), *Network._fields)}
-        thin = math.ceil(len(states) * states[0]["length"] / max(worth.min(), ENOUGH) / 4)
+        names = *vars(mixture), *Network._fields, "ceilings"
+        proposal = {name: states[0][name] for name in names}
+        thin = math.ceil(len(states) * states[0]["length"] / max(worth.min(), ENOUGH) / KEPT)
         memories = [state["trials"][:0] for state in states]
         return _chains(rng, points, values, memories, proposal | settings, (UNENDING, thin))
     memories = [state["trials"][-MEMORY // len(states) :] for state in states]
     mixture = mixture.refitted(np.concatenate(traces), float(np.median(worth)))
-    proposal = _proposal(mixture, _networks(mixture, np.concatenate(memories), rng))
+    proposal = _proposal(mixture, _fits(mixture, np.concatenate(memories), rng))
     plan = _length(number, points.shape[1], len(states))
     return _chains(rng, points, values, memories, proposal | settings, plan)
 
 
-def _networks(mixture: Mixture, trials: np.ndarray, rng: np.random.Generator) -> list[Network]:
+def _fits(mixture: Mixture, trials: np.ndarray, rng: np.random.Generator) -> list[Fit]:
     """A surrogate for each component's part of the posterior, from rows of (point, value)."""
     points, size = trials[:, :-1], trials.shape[1] - 1
-    networks = []
+    fits, most = [], WORK / (len(mixture.weights) * size * (size + 100))
     for k, log_shares in enumerate(mixture.log_responsibilities(points)):
-        owned, correlation = log_shares > math.log(OWNED), mixture.correlations[k]
-        if owned.sum() < 20 * size:
-            networks.append(normal_network(correlation, rng))
+        owned, correlation = np.flatnonzero(log_shares > math.log(OWNED)), mixture.correlations[k]
+        owned = rng.permutation(owned)[: int(most)]
+        if len(owned) < 20 * size:
+            fits.append((normal_network(correlation, rng), math.inf))
             continue
         standard = (points[owned] - mixture.centres[k]) / mixture.scales[k]
         values = (trials[:, -1] + log_shares)[owned]
         # A normal's log density has standard deviation √(d/2).
         floor = float(np.quantile(values, 0.75)) - 3 * math.sqrt(size / 2) - 4
-        networks.append(fitted_network(standard, values, floor, correlation, rng))
-    return networks
+        fits.append(fitted_network(standard, values, floor, correlation, rng))
+    return fits
 
 
 def _effective_draws(traces: np.ndarray) -> np.ndarray:
@@ -98,9 +105,9 @@ def _length(number: int, size: int, chains: int) -> tuple[int, int]:
     return steps, math.ceil(steps / TRACE)
 
 
-def _proposal(mixture: Mixture, networks: list[Network]) -> State:
-    stacked = map(np.array, zip(*networks, strict=True))
-    return vars(mixture) | dict(zip(Network._fields, stacked, strict=True))
+def _proposal(mixture: Mixture, fits: list[Fit]) -> State:
+    stacked = map(np.array, zip(*((*network, ceiling) for network, ceiling in fits), strict=True))
+    return vars(mixture) | dict(zip((*Network._fields, "ceilings"), stacked, strict=True))
 
 
 def _chains(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from arviz_stats.base import array_stats
 
-from estimate.samplers import Phase, Stage, advance, finished
+from estimate.samplers import Phase, Sampler, Stage, advance, finished
 
 PLENTY = 10**9
 
@@ -16,9 +16,16 @@ def complete(target, stage):
     return replace(stage, states=states)
 
 
-def prepare(target, sampler, phase=Phase.SAMPLING):
-    """The first stage of this phase."""
-    stage = sampler.first_stage(target)
+def search(target, seed):
+    """The last stage of the mode search, finished. It is the same for every sampler."""
+    sampler = Sampler("rwmh", seed)
+    climbed = complete(target, sampler.first_stage(target))
+    return complete(target, sampler.next_stage(target, climbed))
+
+
+def prepare(target, sampler, phase=Phase.SAMPLING, stage=None):
+    """The first stage of this phase, from the beginning or from `stage`."""
+    stage = stage or sampler.first_stage(target)
     while stage.phase != phase:
         stage = sampler.next_stage(target, complete(target, stage))
     return stage
@@ -59,13 +66,23 @@ def mean_error(points):
     return array_stats.mcse(points, chain_axis=0, draw_axis=1, method="mean")
 
 
+def assert_mean(values, exact):
+    values = values.reshape(*values.shape[:2], -1).astype(float)
+    errors = (values.mean(axis=(0, 1)) - np.ravel(exact)) / mean_error(values)
+    assert np.abs(errors).max() < 4
+
+
 def converged(points):
     least = min(bulk_ess(points).min(), tail_ess(points).min())
     return least >= 400 and rhat(points).max() <= 1.01
 
 
-def sample_to_convergence(target, sampler, cap=50_000):
-    chains = sample(target, sampler, 250)
+def sample_to_convergence(target, sampler):
+    return draw_to_convergence(target, prepare(target, sampler))
+
+
+def draw_to_convergence(target, stage, cap=50_000):
+    chains = draw(target, stage, 250)
     while not converged(chains.points):
         assert chains.points.shape[1] < cap, "the chains have not converged"
         more = draw(target, chains.stage, int(1.1 * chains.points.shape[1]))

@@ -3,20 +3,13 @@
 Errors are judged by the sampler's own standard errors, so these test its ESS as well.
 """
 
-import numpy as np
 import pytest
 
 from estimate.samplers import SAMPLERS, Sampler
-from tests.samplers.driver import mean_error, rhat, sample, sample_to_convergence
+from tests.samplers.driver import assert_mean, rhat, sample, sample_to_convergence
 from tests.samplers.targets import Regression, Skewed, TwoPeaks
 
 each_sampler = pytest.mark.parametrize("name", SAMPLERS)
-
-
-def assert_mean(values, exact):
-    values = values.reshape(*values.shape[:2], -1).astype(float)
-    errors = (values.mean(axis=(0, 1)) - np.ravel(exact)) / mean_error(values)
-    assert np.abs(errors).max() < 4
 
 
 @each_sampler
