@@ -214,7 +214,8 @@ def checks(readings: Mapping[str, Reading]) -> list[Check]:
             f"{'every reading' if claim.expected == EVERY_READING else 'paper-like'}: "
             f"{claim.statement[0].lower()}{claim.statement[1:]}",
             all(claim.holds(readings[name]) for name in claim.expected),
-            "; ".join(claim.evidence(readings[name]) for name in claim.expected),
+            f"{claim.measured.capitalize()}: "
+            + " | ".join(claim.evidence(readings[name]) for name in claim.expected),
         )
         for claim in CLAIMS
         if claim.expected

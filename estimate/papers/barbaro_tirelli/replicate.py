@@ -104,12 +104,15 @@ def _responses(read: Mapping[str, Reading]) -> list[Section]:
 
 
 def _limits(read: Mapping[str, Reading]) -> Section:
+    table = x.breach_table(read)
     return Section(
         "Limits of the linear solution",
-        (x.breach_table(read),),
+        () if table.frame.empty else (table,),
         "Entrants hold the only capital that can adjust within a quarter, so the flows of firms "
         "respond very strongly on impact. A linear solution knows no bounds. Read a response "
-        "that crosses zero as the direction of the response to a small shock.",
+        "that crosses zero as the direction of the response to a small shock."
+        + " None does with these parameters."
+        * table.frame.empty,
     )
 
 
@@ -129,7 +132,7 @@ def _shortfalls(read: Mapping[str, Reading], tables: Mapping[str, pd.DataFrame])
         trough(each, "Y") for each in (x.CRISIS, x.CRISIS_NO_NPL, x.CRISIS_GK, x.HAZARD)
     )
     deeper = ratio(trough(x.HAZARD, "I"), trough(x.CRISIS, "I"))
-    below = tables["below-zero"]["Response, %"]
+    below = x.breach_table(read).frame["Response, %"]
     return (
         "Table 2 needs a printed error, which cuts some firms' output by 20%. Efficient allocation "
         f"raises output by {gain['Published']:.2f}% in the paper, {gain[PAPER_LIKE]:.2f}% with the "
