@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,8 @@ from estimate.model.definition import EstimationOptions
 from estimate.model.model import Model
 from estimate.priors import Priors, read_priors
 
-DataSource = str | PathLike[str] | pd.DataFrame | Dataset | None
-PriorSource = str | PathLike[str] | Priors | None
+DataSource: TypeAlias = str | PathLike[str] | pd.DataFrame | Dataset | None
+PriorSource: TypeAlias = str | PathLike[str] | Priors | None
 
 _RANGES = {"first_obs": (1, None), "nobs": (1, None), "presample": (0, None), "lik_init": (1, 3)}
 
@@ -86,7 +86,7 @@ def options_for(model: Model, changes: Mapping[str, Any]) -> EstimationOptions:
         value = getattr(options, name)
         if value is None:
             continue
-        if not isinstance(value, Integral) or not least <= value <= (most or value):
+        if not isinstance(value, Integral) or not least <= int(value) <= (most or int(value)):
             allowed = f"from {least} to {most}" if most else f"of at least {least}"
             raise EstimateError(f"{name} must be a whole number {allowed}, not {value!r}.")
     return options

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ from estimate.posterior.inputs import (
 from estimate.priors import Prior
 from estimate.priors.region import constraints_of
 
-Point = Mapping[str, float] | pd.Series | ArrayLike | None
+Point: TypeAlias = Mapping[str, float] | pd.Series | ArrayLike | None
 
 FILTER_OPTIONS = ("first_obs", "nobs", "presample", "prefilter", "lik_init")
 
