@@ -134,6 +134,12 @@ def _lower_jacobian(
 ) -> np.ndarray:
     variable_column = {name: j for j, name in enumerate(form.variables)}
     shock_column = {name: j for j, name in enumerate(shocks)}
+    # A variable's long lags are in logs with it, which matters to the filter's wide start.
+    logged = {
+        name
+        for name in form.variables
+        if name not in form.origins or str(form.origins[name]) in variable_column
+    }
     entries = []
     for row, equation in enumerate(form.equations):
         for symbol in symbols_in(equation.residual):
@@ -144,7 +150,7 @@ def _lower_jacobian(
             if name in shock_column:
                 entries.append((SHOCK, row, shock_column[name], assembler.lower(slope)))
                 continue
-            if loglinear and name not in form.origins:
+            if loglinear and name in logged:
                 slope = slope * se.exp(se.log(dated(name)))  # undefined unless positive
             entries.append((CURRENT + lead, row, variable_column[name], assembler.lower(slope)))
     return np.array(entries, np.intp).reshape(-1, 4)

@@ -3,8 +3,10 @@
 import math
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 from estimate.errors import ModelError
+from estimate.modfile import limits
 from estimate.modfile.arithmetic import CONSTANTS, Matrix, Unknown, Value, attempt, evaluate
 from estimate.modfile.statements import Clause
 from estimate.modfile.symbols import Kind, Symbols, undeclared
@@ -28,6 +30,7 @@ class Workspace:
         self.matlab: dict[str, Value] = {}
         self.initval: dict[str, tuple[float, str]] = {}  # each value with its line
         self.shadowed: dict[str, str] = {}  # parameters whose name MATLAB code assigned, and where
+        self._fields: dict[str, set[str]] = {}  # of each structure, by their full names
         self._levels: dict[str, Value] = {}  # of variables: initval, then the steady state
 
     def set_parameter(self, name: str, value: Value, where: str) -> None:
@@ -37,11 +40,11 @@ class Workspace:
 
     def set_matlab(self, name: str, value: Value, where: str) -> None:
         """`name` may be a field of a structure, as in `p.alpha`."""
-        if "." in name or isinstance(self.matlab.get(name), Unknown):
-            for field in [key for key in self.matlab if key.startswith(f"{name}.")]:
-                del self.matlab[field]
-        if "." in name:
-            self.matlab[name.partition(".")[0]] = not_run(where)
+        for field in self._fields.pop(name, ()):
+            self.matlab.pop(field, None)
+        for dot in islice(re.finditer(r"\.", name), limits.NESTING):
+            self.matlab[name[: dot.start()]] = not_run(where)
+            self._fields.setdefault(name[: dot.start()], set()).add(name)
         self.matlab[name] = value
         if self.symbols.kinds.get(name) == Kind.PARAMETER and self.parameters.get(name) != value:
             self.shadowed[name] = where

@@ -140,3 +140,11 @@ def test_one_steady_state_of_many_gets_a_notice(load):
     model, _ = load("rho = 1; initval; y = 1; end;")
     with pytest.warns(estimate.EstimateWarning, match="steady state is not unique"):
         model.solve()
+
+
+def test_a_structure_loses_its_fields_when_it_is_replaced(load):
+    text = "p.a.b = 0.25; p.c = 2;\n{}\nx = p.a.b;\nrho = x;"
+    assert load(text.format("p.c = 3;"))[0].parameters["rho"] == 0.25
+    for line in ("p = other();", "p.a = other();"):
+        with pytest.raises(estimate.EstimateError, match="'rho' cannot be computed"):
+            load(text.format(line))
