@@ -75,7 +75,7 @@ def _label_axes(grid: list[Axes], figure: Figure, columns: int) -> None:
     for i, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
         axes.set_xlabel("" if same_x and i + columns < len(grid) else panel.xlabel)
         ylabel = "" if same_y and i % columns else panel.ylabel
-        axes.set_ylabel(ylabel, **(_UPRIGHT if len(ylabel) <= 2 else {}))
+        axes.set_ylabel(ylabel, **(_UPRIGHT if len(panel.ylabel) <= 2 else {}))
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,12 @@ def test_settings_change_fixed_and_estimated_parameters():
     )
 
 
+def test_settings_without_a_steady_state_are_refused_before_sampling(tmp_path, capsys):
+    assert main(["replicate", "casares", "--set", "kappa=2.5", "--out", str(tmp_path)]) == 2
+    assert "'mcc < 1' does not hold" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
 def test_the_printed_tables_are_copied_consistently():
     np.testing.assert_allclose(PUBLISHED["table-5"].unstack().sum(), 100, atol=0.35)
     for key in ("table-6", "table-7"):

@@ -34,7 +34,7 @@ and contractions the paper's signs. It also keeps quality moving long after quar
 a spread shock it meets the paper's figures at 20 quarters, at 100 and in the long run.
 
 This is a guess at a slip, not a reading of the text, and we have not seen the author's code. It \
-was the best of some three dozen changes, judged on these same figures. Against it, quality rises \
+was picked from some 70 variants for its fit to these same figures. Against it, quality rises \
 too far after a productivity shock, and Closest does better on the one test that chose neither. \
 The cost of cycles stays small."""
 SUBSIDY = """The paper finds that subsidising R&D in slumps makes quality more volatile, and so \

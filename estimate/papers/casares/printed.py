@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from estimate.analysis.analysis import Analysis
+from estimate.kernels.verdict import Verdict
 from estimate.model.model import Model
 from estimate.modfile import load_model
 from estimate.papers.replication import read_published
@@ -29,4 +30,7 @@ def at_the_papers_means(
     definition = load_model("casares", switches).definition
     values = {name: settings.get(name, value) for name, value in definition.values.items()}
     posterior = Posterior(Model(replace(definition, values=values)), data)
-    return Analysis(posterior, {n: x for n, x in settings.items() if n in posterior.names})
+    point = {name: x for name, x in settings.items() if name in posterior.names}
+    if posterior.verdict(point) == Verdict.CONSTRAINT:  # it would solve, but mean nothing
+        posterior.require(point)
+    return Analysis(posterior, point)
