@@ -61,23 +61,24 @@ def _add_shared(parser: argparse.ArgumentParser, sampling: "argparse._ArgumentGr
 
 def _run(arguments: argparse.Namespace) -> int:
     from estimate.analysis.scale import scale_warnings
+    from estimate.runs.means import Means
     from estimate.runs.plan import Request
-    from estimate.runs.sampling import Means, start
+    from estimate.runs.sampling import start
 
     request = Request(
         arguments.sampler, arguments.chains, arguments.seed, arguments.draws, arguments.max_draws
     )
-    request.settings()  # refuses bad ones before the slow part
-    means = Means(arguments.jobs, arguments.scheduler)
-    posterior = posterior_from(arguments)
-    for warning in scale_warnings(posterior):
-        notify(warning)
-    run = start(posterior, request, means, arguments.out, posterior_words(arguments))
+    with Means(arguments.jobs, arguments.scheduler).in_advance(request.settings()) as means:
+        posterior = posterior_from(arguments)
+        for warning in scale_warnings(posterior):
+            notify(warning)
+        run = start(posterior, request, means, arguments.out, posterior_words(arguments))
     return _conclude(run, arguments)
 
 
 def _resume(arguments: argparse.Namespace) -> int:
-    from estimate.runs.sampling import Means, resume
+    from estimate.runs.means import Means
+    from estimate.runs.sampling import resume
 
     means = Means(arguments.jobs, arguments.scheduler)
     run = resume(arguments.folder, means, draws=arguments.draws, max_draws=arguments.max_draws)

@@ -91,7 +91,7 @@ def _one_line(folder: Path) -> str:
     except RunError as error:
         return f"unreadable: {error}"
     size = f"{run.settings.chains} x {run.n_draws:,} draws"
-    return f"{run.created:%Y-%m-%d}  {run.settings.sampler:5}  {size:>18}  {_state(run)}"
+    return f"{run.created:%Y-%m-%d}  {run.settings.sampler:9}  {size:>18}  {_state(run)}"
 
 
 def _state(run: "Run") -> str:

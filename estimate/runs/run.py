@@ -175,7 +175,8 @@ class Run:
         progress: bool = True,
     ) -> "Run":
         """Finish the run, or lengthen it to `draws` a chain in all, and return a new snapshot."""
-        from estimate.runs.sampling import Means, checked, resume  # which builds on this module
+        from estimate.runs.means import Means
+        from estimate.runs.sampling import checked, resume  # which builds on this module
 
         means = Means(jobs, scheduler, progress)
         return checked(resume(self.folder, means, draws=draws, max_draws=max_draws))

@@ -4,8 +4,8 @@ import logging
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass, replace
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,18 +17,17 @@ from estimate.errors import EstimateError, RunError, notify
 from estimate.runs import folder as folders
 from estimate.runs.archive import DamagedError
 from estimate.runs.checkpoint import Checkpoint, beyond_repair, load
-from estimate.runs.cluster import cluster_workers
 from estimate.runs.draws import DrawStore, empty_block
 from estimate.runs.driver import Driver
 from estimate.runs.files import write_whole
 from estimate.runs.inputs import Inputs, changed_values
 from estimate.runs.manifest import MANIFEST, Manifest, current_versions
+from estimate.runs.means import Means
 from estimate.runs.plan import Request, choose_folder, require_fit, with_length
-from estimate.runs.pool import local_workers, usable_cores
 from estimate.runs.progress import open_display
 from estimate.runs.results import DIMENSIONS, netcdf_image
 from estimate.runs.run import Run
-from estimate.runs.settings import MOST_CHAINS, Settings, whole_number
+from estimate.runs.settings import Settings
 from estimate.runs.signals import signals_deferred
 from estimate.runs.words import shell_command
 
@@ -36,26 +35,6 @@ if TYPE_CHECKING:
     from estimate.posterior import Posterior
 
 log = logging.getLogger("estimate")
-
-
-@dataclass(frozen=True)
-class Means:
-    """Where the work is done, and whether it is shown. Nothing here changes a draw."""
-
-    jobs: int | None = None
-    scheduler: str | None = None
-    progress: bool = True
-
-    def __post_init__(self) -> None:
-        if self.jobs is not None:
-            whole_number("jobs", self.jobs, 1, MOST_CHAINS)
-            if self.scheduler:
-                raise EstimateError("Give --jobs or --scheduler: a cluster brings its own workers.")
-
-    def workers(self, chains: int) -> AbstractContextManager[Executor]:
-        if self.scheduler:
-            return cluster_workers(self.scheduler)
-        return local_workers(min(self.jobs or usable_cores(), chains))
 
 
 def sample(
@@ -142,7 +121,7 @@ def _complete(folder: Path, old: Manifest, settings: Settings, means: Means) -> 
             f"Since the run began, {', '.join(changes)}. The draws stay valid, but may differ "
             "from those of an undisturbed run."
         )
-    with means.workers(settings.chains) as workers, threadpool_limits(1):
+    with means.workers(settings) as workers, threadpool_limits(1):
         return _sample(run, workers, means.progress)
 
 
@@ -160,8 +139,7 @@ def _verified_checkpoint(folder: Path, manifest: Manifest) -> Checkpoint | None:
 def _sample(run: Run, workers: Executor, visible: bool) -> Run:
     """Even a new run samples the folder's copies, so that it and its resumption cannot differ."""
     settings, target = run.settings, run.posterior.unconstrained
-    # Each kernel is compiled once, for all workers to find in the cache: one there, the rest here.
-    workers.submit(settings.build_sampler().compile)
+    # This compiles the density here, once, for all workers to find in the cache.
     target.evaluate(target.start)
     target.to_parameters(target.start[np.newaxis])
     checkpoint = run._checkpoint or Checkpoint(

@@ -1,13 +1,16 @@
-"""The one thing that workers do, wherever they are: advance a state for a moment."""
+"""What workers do, wherever they are: advance a state for a moment."""
 
 import pickle
 import threading
 import time
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numba
+
+from estimate.kernels.square_root import square_root_filter
 from estimate.runs.draws import Block
-from estimate.samplers import State, advance, tally
+from estimate.samplers import Sampler, State, advance, tally
 
 if TYPE_CHECKING:
     from estimate.posterior.posterior import Unconstrained
@@ -35,6 +38,14 @@ def advance_state(parcel: bytes, state: State, evaluations: int, until: int | No
         "log_target": draws.log_density,
     }
     return Advanced(new, block, (tally(new).evaluations - tally(state).evaluations) / seconds)
+
+
+def compile_kernels(sampler: Sampler) -> None:
+    """Put in the cache the kernels that need no model, so that one process compiles each."""
+    robust_filter: Any = square_root_filter
+    matrix = numba.float64[:, ::1]
+    robust_filter.compile((*[matrix] * 5, numba.intp, numba.intp, matrix))
+    sampler.compile()
 
 
 def _unpack(parcel: bytes) -> "Unconstrained":

@@ -58,7 +58,7 @@ def midway(monkeypatch, action):
     return pending
 
 
-@pytest.mark.parametrize("sampler", [None, pytest.param("emcee", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("sampler", tiny.DEFAULT_THEN_SLOW)
 def test_a_cluster_that_loses_a_worker_gives_the_local_draws(
     sampler, scheduler, start_worker, posterior, tmp_path, monkeypatch
 ):

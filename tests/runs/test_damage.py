@@ -15,7 +15,6 @@ from estimate.runs import driver
 from estimate.runs.archive import Archive, DamagedError
 from estimate.runs.draws import SEGMENT
 from estimate.runs.pool import WorkerDiedError
-from estimate.samplers import SAMPLERS
 from tests.runs import tiny
 
 
@@ -32,7 +31,7 @@ def states(run):
 
 
 @pytest.mark.filterwarnings("ignore:Not converged")
-@pytest.mark.parametrize("sampler", SAMPLERS)
+@pytest.mark.parametrize("sampler", tiny.DEFAULT_THEN_SLOW)
 def test_interruptions_in_every_stage_change_no_draw(sampler, posterior, tmp_path, monkeypatch):
     settings = {"sampler": sampler, "chains": 2, "draws": 30}
     calm = tiny.sample(posterior, tmp_path / "calm", **settings)

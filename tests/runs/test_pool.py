@@ -3,7 +3,10 @@ import os
 import pytest
 from threadpoolctl import threadpool_info
 
+from estimate.kernels.square_root import square_root_filter
 from estimate.runs.pool import WorkerDiedError, local_workers
+from estimate.runs.task import compile_kernels
+from estimate.samplers import Sampler
 
 
 def test_workers_are_lean_and_survive_noise_errors_and_death(monkeypatch):
@@ -21,3 +24,9 @@ def test_workers_are_lean_and_survive_noise_errors_and_death(monkeypatch):
         with pytest.raises(WorkerDiedError, match="exit status 7"):
             workers.submit(os._exit, 7).result()
         assert workers.submit(abs, -1).result() == 1
+
+
+def test_what_a_worker_compiles_ahead_is_what_a_run_calls(posterior):
+    compile_kernels(Sampler())
+    posterior.state_space().log_likelihood()
+    assert len(square_root_filter.signatures) == 1

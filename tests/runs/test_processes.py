@@ -14,6 +14,7 @@ import pytest
 
 import estimate
 from estimate.cli import main
+from estimate.runs.folder import report_is_current
 from estimate.samplers import SAMPLERS
 from tests.runs import tiny
 
@@ -22,10 +23,11 @@ VICTIM = Path(__file__).with_name("victim.py")
 
 
 @contextmanager
-def victim(moment, mishap, *arguments):
+def victim(moment, mishap, *arguments, threads=1):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     command = [sys.executable, "-P", VICTIM, moment, mishap, *map(str, arguments), "--no-report"]
-    with subprocess.Popen(command, text=True, start_new_session=True, **pipes) as process:
+    env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
+    with subprocess.Popen(command, text=True, start_new_session=True, env=env, **pipes) as process:
         try:
             yield process
         finally:
@@ -107,7 +109,7 @@ def test_kills_at_random_moments_change_no_draw(command, out, posterior, tmp_pat
     ("name", "jobs"),
     [
         ("SIGTERM", 2),
-        ("SIGINT", 1),
+        pytest.param("SIGINT", 1, marks=pytest.mark.slow),
         pytest.param("SIGTERM", 1, marks=pytest.mark.slow),
         pytest.param("SIGINT", 2, marks=pytest.mark.slow),
     ],
@@ -142,6 +144,31 @@ def test_a_live_run_has_readers_one_writer_and_no_orphans(command, out, capsys):
 
 
 @pytest.mark.slow
+def test_a_live_run_can_be_reported(command, out, reference):
+    with victim("draws-000000.h5", "pause", *command, "--jobs", 1) as process:
+        assert process.stdout.readline() == "pause\n"
+        assert main(["report", str(out)]) == 0
+        assert (out / "report.html").is_file()
+        assert ending(process)[0] == 0
+    assert not report_is_current(out)
+    tiny.assert_same(estimate.open_run(out), reference)
+
+
+@pytest.mark.slow
+def test_large_fits_depend_on_neither_jobs_nor_threads(out, tmp_path):
+    """The tiny model's matrices are too small for BLAS to share them among threads."""
+    command = ("run", "smets-wouters", "--draws", 20)
+    with victim("never", "SIGKILL", *command, "--out", out, "--jobs", 2, threads=2) as process:
+        wait_until(lambda: (out / "run.json").exists())
+        wait_until(lambda: estimate.open_run(out).state == "warming up")
+    with victim("never", "SIGKILL", "resume", out, "--jobs", 3, threads=2) as process:
+        assert ending(process)[0] == 0
+    with victim("never", "SIGKILL", *command, "--out", tmp_path / "calm", "--jobs", 1) as process:
+        assert ending(process)[0] == 0
+    tiny.assert_same(estimate.open_run(out), estimate.open_run(tmp_path / "calm"))
+
+
+@pytest.mark.slow
 def test_a_dead_worker_is_replaced(command, out, reference):
     with victim("warm-up", "pause", *command, "--jobs", 2) as process:
         assert process.stdout.readline() == "pause\n"
@@ -152,6 +179,7 @@ def test_a_dead_worker_is_replaced(command, out, reference):
     tiny.assert_same(estimate.open_run(out), reference)
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path, out, reference):
     tiny.write_files(tmp_path)
     script = tmp_path / "script.py"

@@ -93,7 +93,7 @@ def test_rejections_are_counted_by_reason(tmp_path):
 
 def test_the_command_repeats_a_run_from_python(finished, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("estimate.runs.sampling.usable_cores", lambda: 1)
+    monkeypatch.setattr("estimate.runs.means.usable_cores", lambda: 1)
     *python, code = shlex.split(finished.command)
     assert python == ["python", "-c"]
     exec(code)

@@ -3,9 +3,15 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import estimate
+from estimate.samplers import DEFAULT_SAMPLER, SAMPLERS
 
+DEFAULT_THEN_SLOW = [
+    pytest.param(name, marks=() if name == DEFAULT_SAMPLER else pytest.mark.slow)
+    for name in SAMPLERS
+]
 MODEL = """\
 var y;
 varexo e;

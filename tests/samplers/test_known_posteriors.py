@@ -36,7 +36,7 @@ def test_two_peaks_get_their_weights(name):
     assert_mean(points[..., 0], 0.75 * -2.5 + 0.25 * 2.5)
 
 
-@pytest.mark.parametrize("name", sorted(set(SAMPLERS) - {"rwmh"}))
+@pytest.mark.parametrize("name", ["surrogate", pytest.param("emcee", marks=pytest.mark.slow)])
 def test_peaks_far_apart_get_their_weights(name):
     points = sample_to_convergence(TwoPeaks(gap=30), Sampler(name, seed=4)).points
     assert_mean(points[..., 0] > 0, 0.25)
