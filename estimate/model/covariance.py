@@ -7,6 +7,8 @@ import numpy as np
 
 from estimate.model.definition import correlation_name, stderr_name
 
+LARGEST_STDERR = 1e100  # so that variances do not overflow
+
 
 @dataclass(frozen=True)
 class Covariance:
@@ -36,6 +38,8 @@ class Covariance:
         return matrix
 
     def is_valid(self, values: np.ndarray) -> bool:
+        if (abs(values[self.stderr]) > LARGEST_STDERR).any():
+            return False
         if not len(self.correlations):
             return True
         return bool(np.linalg.eigvalsh(self.correlation(values))[0] > -1e-12)

@@ -62,8 +62,12 @@ def solve_by_qz(jacobian: Jacobian) -> Schur:
 
 def equilibration(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Powers of two for rows and columns, so that the model's units do not decide a rank."""
-    rows = np.ldexp(1.0, -np.frexp(size.max(axis=1))[1])
-    return rows, np.ldexp(1.0, -np.frexp((rows[:, None] * size).max(axis=0))[1])
+    rows = _reciprocal_power(size.max(axis=1))
+    return rows, _reciprocal_power((rows[:, None] * size).max(axis=0))
+
+
+def _reciprocal_power(sizes: np.ndarray) -> np.ndarray:
+    return np.ldexp(1.0, np.minimum(-np.frexp(sizes)[1], 500))  # two of them must not overflow
 
 
 def _stable_subspace(

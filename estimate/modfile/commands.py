@@ -95,6 +95,11 @@ class Commands:
             if lik_init == 2:
                 raise ModelError(f"{where}: the diffuse filter contradicts lik_init=2.")
             lik_init = 3
+        if lik_init == 3 and options.integer("kalman_algo", 0) != 4 and self._errors_correlate():
+            self.notices.append(
+                f"{where}: with correlated measurement errors, Dynare 5.3's diffuse filter can be "
+                "wrong. Give it kalman_algo=4 to get the likelihood that is computed here."
+            )
         if options.number("prior_trunc") > NEGLIGIBLE_TAIL:
             raise ModelError(
                 f"{where}: prior_trunc is not supported. Give bounds in estimated_params instead."
@@ -111,6 +116,10 @@ class Commands:
             logdata=options.flag("logdata"),
             lik_init=lik_init,
         )
+
+    def _errors_correlate(self) -> bool:
+        pairs = (*self.script.shocks.correlations(), *self.script.estimated.pairs)
+        return any(first in self.definition.observables for first, _ in pairs)
 
     def _check_covariances(self) -> None:
         """Dynare holds a stated covariance fixed as the variances move. We hold correlations."""

@@ -35,7 +35,7 @@ class Prior:
                 )
         except UnfitError as error:
             raise PriorError(f"{given.where}: the prior of '{given.name}' {error}.") from None
-        except (OverflowError, ZeroDivisionError):
+        except (ArithmeticError, ValueError):
             raise PriorError(
                 f"{given.where}: the prior of '{given.name}' has numbers too large or too small to "
                 "compute with."

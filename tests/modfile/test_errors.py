@@ -42,3 +42,17 @@ def test_a_wrong_name_gets_a_suggestion():
 def test_a_file_that_is_no_model(load, content):
     with pytest.raises(estimate.EstimateError, match=r"my\.mod.* (no 'model|not a text file)"):
         load(content)
+
+
+@pytest.mark.filterwarnings("ignore::estimate.errors.EstimateWarning")
+@pytest.mark.parametrize(
+    ("prior", "cause"),
+    [
+        ("rho, gamma_pdf, 1e-320, 0.05", "too large or too small"),
+        ("stderr e, 1e307, inv_gamma_pdf, 0.3, 2", "covariance"),
+    ],
+)
+def test_numbers_at_the_ends_of_floating_point(load, prior, cause):
+    model, _ = load(f"varobs y; estimated_params; {prior}; end;")
+    with pytest.raises(estimate.EstimateError, match=cause):
+        estimate.Posterior(model, BROKEN / "parts" / "data.csv").solve()

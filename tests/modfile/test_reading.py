@@ -148,3 +148,10 @@ def test_a_structure_loses_its_fields_when_it_is_replaced(load):
     for line in ("p = other();", "p.a = other();"):
         with pytest.raises(estimate.EstimateError, match="'rho' cannot be computed"):
             load(text.format(line))
+
+
+@pytest.mark.parametrize(("option", "count"), [("", 1), (", kalman_algo=4", 0)])
+def test_dynares_fault_with_correlated_errors_gets_a_notice(load, option, count):
+    errors = "varobs y c; shocks; var y = 1; var c = 1; corr y, c = 0.5; end;"
+    _, notices = load(f"{errors} estimation(diffuse_filter{option});")
+    assert ["kalman_algo=4" in notice for notice in notices] == [True] * count
