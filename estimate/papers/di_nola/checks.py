@@ -99,7 +99,7 @@ def _scale_free(p: Parameters, shock: float) -> Iterator[Check]:
     partial = at_wage(poorer, before.decisions.wage, before)
     covariances = [firms.productivity()["Covariance"] for firms in (before, general, partial)]
     growth = [np.log(firms.aggregates() / before.aggregates()) for firms in (general, partial)]
-    lead = "With λ₀ = 0, a permanent change in A"
+    lead = "With λ₀ = 0, in the long run the real shock"
     yield Check.close(f"{lead} leaves the covariance alone.", covariances[1:], covariances[0], 1e-4)
     yield Check.close(f"{lead} leaves hours alone.", growth[0]["Hours"], 0, 1e-4)
     yield Check.close(
@@ -130,11 +130,11 @@ def _moments(economies: Economies, published: Mapping[str, pd.Series]) -> Iterat
         published["table-7-model"][moment],
         0.05,
     )
-    earlier = read_published(Path(__file__).with_name("regression.toml"))["moments"]
+    reference = read_published(Path(__file__).with_name("regression.toml"))["moments"]
     yield Check.close(
-        "Moments and aggregates agree with a second solver of ours (not with the paper).",
-        ours.stack()[earlier.index],
-        earlier,
+        "Moments and aggregates match our own reference values, which are not the paper's.",
+        ours.stack()[reference.index],
+        reference,
         0.01,
     )
 
@@ -152,7 +152,7 @@ def _mechanism(economies: Economies) -> Iterator[Check]:
     paths = economies[B].general
     real, dearer = (paths[x].change(paths[x].after)["Covariance"] for x in (REAL, MARGINAL_COST))
     yield Check(
-        "In B, a large rise in λ₁ lowers the covariance at least ten times as much as A moves it.",
+        "In B, a large rise in λ₁ lowers the covariance, by over ten times the shock's effect.",
         bool(dearer < -10 * abs(real)),
         f"{dearer:.3f} against {real:.4f} in the long run",
     )

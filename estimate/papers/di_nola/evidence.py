@@ -63,6 +63,7 @@ def _productivity(panel: pd.DataFrame, published: Published) -> Items:
             published["table-2"],
             {_YOURS: estimates},
             note="Our standard errors are a jackknife over 20 groups of firms, through every step.",
+            digits=4,
         ),
         *_by_industry(panel),
         compare(

@@ -33,7 +33,7 @@ def decomposition(panel: pd.DataFrame, tfp: pd.Series) -> pd.DataFrame:
 
 def dispersion(panel: pd.DataFrame, tfp: pd.Series) -> pd.Series:
     """Table 3: ratios of TFP's percentiles, within industry and year."""
-    at = _demeaned(tfp, cells(panel)).quantile
+    at = _deviations(tfp, cells(panel)).quantile
     return np.exp(pd.Series({"75th / 25th": at(0.75) - at(0.25), "90th / 10th": at(0.9) - at(0.1)}))
 
 
@@ -41,7 +41,7 @@ def autoregression(panel: pd.DataFrame, tfp: pd.Series) -> tuple[float, pd.Serie
     """The persistence of log TFP and its shocks, with effects for industry and year."""
     before = lagged(tfp)
     paired = before.notna().to_numpy()
-    now, before = (_demeaned(x[paired], cells(panel)[paired]) for x in (tfp, before))
+    now, before = (_deviations(x[paired], cells(panel)[paired]) for x in (tfp, before))
     rho = float(now @ before / (before @ before))
     return rho, now - rho * before
 
@@ -89,6 +89,12 @@ def finance_regimes(panel: pd.DataFrame) -> pd.DataFrame:
         for _, year in sums.groupby("year")
     ]
     return pd.concat(yearly).groupby(level=0, sort=False).mean()
+
+
+def _deviations(values: pd.Series, cell: np.ndarray) -> pd.Series:
+    """From each cell's mean, scaled so that small cells do not understate the dispersion."""
+    size = np.bincount(cell)[cell]
+    return (_demeaned(values, cell) * np.sqrt(size / np.maximum(size - 1, 1)))[size > 1]
 
 
 def _demeaned(values: pd.Series, groups: object) -> pd.Series:

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from io import BytesIO
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from estimate.data.files import MEGABYTE, decode
-from estimate.data.messages import context, quoted
+from estimate.data.files import MEGABYTE, decode, read_bytes
+from estimate.data.messages import context, damage, quoted
 from estimate.data.names import count_matches, match_names
 from estimate.data.tables import layout, workbook
 from estimate.data.tables.delimited import read_delimited
@@ -29,7 +28,7 @@ _LINES_AT_ONCE = 5000
 
 def read_panel(path: Path) -> pd.DataFrame:
     """The known columns, indexed by (firm, year), without the rows that have no production."""
-    content = _content(path)
+    content = read_bytes(path, LARGEST_PANEL)
     with context(path.name):
         panel = _frame(_sheet(content, path.suffix.lower()))
         usable = (panel[["value_added", "capital", "labour"]] > 0).all(axis=1)
@@ -47,23 +46,6 @@ def lagged(values: pd.Series, years: int = 1) -> pd.Series:
     """Each firm's value so many years earlier; NaN where it has no row for that year."""
     firm, year = (values.index.get_level_values(level) for level in ("firm", "year"))
     return values.reindex(pd.MultiIndex.from_arrays([firm, year - years])).set_axis(values.index)
-
-
-def _content(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST_PANEL + 1)
-    except OSError as error:
-        cause = "it is a folder" if path.is_dir() else error.strerror
-        raise DataError(f"{path} cannot be read: {cause}.") from None
-    if len(content) > LARGEST_PANEL:
-        raise DataError(
-            f"{path} is larger than the limit of {LARGEST_PANEL // MEGABYTE} MB. "
-            "Save only the columns that are needed."
-        )
-    if not content.strip():
-        raise DataError(f"{path} is empty.")
-    return content
 
 
 def _sheet(content: bytes, suffix: str) -> Sheet:
@@ -100,11 +82,8 @@ def _pieces(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
 
 def _stata_sheet(content: bytes) -> Sheet:
     """Rows are numbered as Stata's observations."""
-    try:
-        with np.errstate(all="ignore"):
-            frame = pd.read_stata(BytesIO(content), convert_dates=False, convert_categoricals=False)
-    except Exception as error:  # the reader raises all kinds at a damaged file
-        raise DataError(f"this is not a Stata file, or is damaged ({quoted(error)}).") from None
+    with damage("this is not a Stata file, or is damaged", "Save it again, or export it as CSV."):
+        frame = pd.read_stata(BytesIO(content), convert_dates=False, convert_categoricals=False)
     rows = (list(frame), *frame.itertuples(index=False))
     return Sheet([Row(number, list(map(to_cell, row))) for number, row in enumerate(rows)])
 
@@ -165,11 +144,15 @@ def _names(rows: Sequence[Row], column: int) -> list[str]:
 
 def _check_keys(panel: pd.DataFrame, rows: Sequence[Row]) -> None:
     year = panel["year"]
-    for at in np.flatnonzero(panel["firm"] == ""):
-        raise DataError(f"row {rows[at].number} has no firm.")
-    for at in np.flatnonzero((year % 1 != 0) | ~year.between(0, 9999)):
-        raise DataError(f"row {rows[at].number}: the year must be a whole number, such as 2007.")
-    for at in np.flatnonzero(panel.duplicated(["firm", "year"])):
+    faults = {
+        "has no firm.": panel["firm"] == "",
+        "needs a whole year, such as 2007.": (year % 1 != 0) | ~year.between(0, 9999),
+    }
+    for fault, found in faults.items():
+        if found.any():
+            raise DataError(f"row {rows[found.argmax()].number} {fault}")
+    if (repeated := panel.duplicated(["firm", "year"])).any():
+        at = repeated.argmax()
         raise DataError(
             f"row {rows[at].number} repeats firm {quoted(panel['firm'][at])} in {year[at]:.0f}. "
             "Give one row for each firm and year."

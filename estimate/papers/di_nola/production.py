@@ -26,6 +26,7 @@ FEWEST_PAIRS = 200
 _DEGREE = 3
 _FEWEST_EXITS = 50
 _GROUPS = 20
+_NO_VARIATION = 1e-3  # in logs, allowing for rounding
 _CANDIDATES = np.linspace(-0.5, 1.5, 21)
 
 
@@ -74,7 +75,19 @@ def _sample(panel: pd.DataFrame) -> pd.DataFrame:
         )
     if (firms := sample.index.get_level_values("firm").nunique()) < _GROUPS:
         raise DataError(f"there are {firms} firms, and the production function needs {_GROUPS}.")
+    _require_variation(sample)
     return sample
+
+
+def _require_variation(sample: pd.DataFrame) -> None:
+    """Investment that only follows capital says nothing of productivity."""
+    k, *others = _within(sample[["k", "i", "y"]].to_numpy(), sample["cell"].to_numpy()).T
+    for name, values in zip(("investment", "value_added"), others, strict=True):
+        if np.std(values - k * _regress(values, k[:, None])) < _NO_VARIATION:
+            raise DataError(
+                f"productivity is not identified: {name} does not vary among firms with the same "
+                "capital, industry and year."
+            )
 
 
 def _estimate(sample: pd.DataFrame) -> Elasticities:

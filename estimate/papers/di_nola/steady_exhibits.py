@@ -9,7 +9,7 @@ from estimate.papers.di_nola.cross_section import CrossSection
 from estimate.papers.di_nola.economies import TITLES
 from estimate.papers.di_nola.firm import REGIMES
 from estimate.papers.figures import Band, Figure, Line, Mark, Panel
-from estimate.papers.replication import Section, Table
+from estimate.papers.replication import Section, Table, compare
 
 Calibrations = Mapping[str, CrossSection]
 
@@ -54,17 +54,18 @@ def stationary_section(solved: Calibrations, published: Mapping[str, pd.Series])
 
 
 def _moments(firms: Calibrations, published: Mapping[str, pd.Series]) -> Table:
-    columns = {
-        ("Published", "Data"): published["table-7-data"],
-        ("Published", "Model"): published["table-7-model"],
-        **{("Computed", name): each.moments() for name, each in firms.items()},
-        ("", "Reason"): pd.Series(_REASONS),
-    }
-    note = (
-        "The covariance is output-weighted minus unweighted mean log productivity. The last row "
-        "is Table 5's target."
+    model, data = published["table-7-model"], published["table-7-data"]
+    in_data = ", ".join(f"{x:g} for '{name}'" for name, x in data[data != model].items())
+    return compare(
+        "table-7",
+        "Table 7. Moments of the model",
+        model,
+        {name: each.moments() for name, each in firms.items()},
+        reasons=_REASONS,
+        note="The covariance is output-weighted minus unweighted mean log productivity, and the "
+        "last row is a target of the paper. Published is its model; its data differ, with "
+        f"{in_data}.",
     )
-    return Table("table-7", "Table 7. Moments of the model", pd.DataFrame(columns), note)
 
 
 def _figures(firms: Calibrations) -> tuple[Figure, ...]:

@@ -70,6 +70,8 @@ def test_gaps_disinvestment_and_industry_prices_do_no_harm(panel):
         (lambda panel: panel.assign(investment=np.nan), "only 0 rows"),
         (lambda panel: panel.assign(labour=7.0), "labour is not identified"),
         (lambda panel: panel.assign(labour=panel["capital"] ** 0.5), "labour is not identified"),
+        (lambda panel: panel.assign(investment=panel["capital"] / 10), "investment does not vary"),
+        (lambda panel: panel.assign(value_added=7.0), "value_added does not vary"),
         (lambda panel: panel.assign(capital=7.0), "capital is not identified"),
     ],
 )
@@ -89,8 +91,10 @@ def test_the_decomposition_recovers_that_of_true_productivity():
     assert (found["Unweighted"] + found["Covariance"]).to_numpy() == pytest.approx(found["TFP"])
 
 
-def test_the_process_and_dispersion_of_productivity_are_recovered():
+@pytest.mark.parametrize("industries", [2, 1200])
+def test_the_process_and_dispersion_of_productivity_are_recovered(industries):
     panel = simulate_panel(3000, noise=0)
+    panel["industry"] = panel.index.get_level_values("firm") % industries
     tfp = measures.log_tfp(panel, TRUTH)
     rho, shocks = measures.autoregression(panel, tfp)
     assert (rho, shocks.std()) == pytest.approx((RHO, SIGMA), abs=0.01)

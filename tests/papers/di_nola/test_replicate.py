@@ -5,6 +5,7 @@ import pytest
 
 from estimate.cli import main
 from estimate.papers.catalogue import replicate
+from estimate.papers.di_nola import calibration_exhibits
 from estimate.papers.di_nola.evidence import evidence
 from estimate.papers.di_nola.replicate import PUBLISHED
 from estimate.papers.replication import Request, read_published
@@ -14,13 +15,16 @@ from tests.papers.di_nola.simulation import ALPHA_K, ALPHA_L, simulate_panel
 PAPER_CHECKS, GENERAL_CHECKS = 19, 13
 
 
-def test_the_replication_on_a_coarse_grid_with_a_panel(tmp_path):
+def test_the_replication_on_a_coarse_grid_with_a_panel(tmp_path, monkeypatch):
+    monkeypatch.setattr(calibration_exhibits, "_FIXED_COSTS", [0.1])
     panel = simulate_panel(400).replace({"industry": {"Goods": "<b>Goods"}})
     panel.to_csv(tmp_path / "firms.csv")
-    request = Request(tmp_path, {"k_points": 300}, panel=tmp_path / "firms.csv")
+    request = Request(tmp_path, {"k_points": 250}, panel=tmp_path / "firms.csv")
     result = replicate("di-nola", request)
     assert (len(result.checks), result.failures) == (PAPER_CHECKS, ())
     assert "0.0% of firms raise external funds, against the published 36%" in result.shortfalls[0]
+    issuing = result.figures[0].frame.loc["Share of firms that issue"].set_index("series")["y"]
+    assert issuing.drop("Published").max() < 0.1 < issuing["Published"]
     covariance = result.table("table-8").frame["Covariance"].loc["IIb: λ₁ rises"]
     assert covariance["Published"] < covariance["B (ours)"] < 0 < covariance["A (ours)"]
     exponents = result.table("table-2").frame["Your panel"][["Labour", "Capital"]]
