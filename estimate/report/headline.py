@@ -1,6 +1,6 @@
 """A run's verdict, for the top of its report and for the list of runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from estimate.runs.run import Run
 from estimate.runs.words import shell_command
@@ -14,17 +14,17 @@ class Headline:
     command: str = ""  # that goes on with the run
 
 
+def standing(run: Run) -> Headline:
+    """The words alone, which need no diagnostics of an unfinished run."""
+    if not run.finished:
+        return Headline("In progress" if run.live else "Interrupted", "warn")
+    if run.settings.chains == 1:
+        return Headline("Convergence cannot be judged", "warn")
+    return Headline("Converged", "good") if run.converged else Headline("Not converged", "bad")
+
+
 def headline(run: Run) -> Headline:
     """`Run.verdict`, in the parts that a page sets apart."""
-    words, tone = _standing(run)
-    resume = shell_command(["estimate", "resume", str(run.folder)])
-    reason, command, flags = run.verdict.removeprefix(f"{words}: ").partition(resume)
-    return Headline(words, tone, reason[:1].upper() + reason[1:].rstrip(), command + flags)
-
-
-def _standing(run: Run) -> tuple[str, str]:
-    if not run.finished:
-        return "In progress" if run.live else "Interrupted", "warn"
-    if run.settings.chains == 1:
-        return "Convergence cannot be judged", "warn"
-    return ("Converged", "good") if run.converged else ("Not converged", "bad")
+    short, resume = standing(run), shell_command(["estimate", "resume", str(run.folder)])
+    reason, command, flags = run.verdict.removeprefix(f"{short.words}: ").partition(resume)
+    return replace(short, reason=reason[:1].upper() + reason[1:].rstrip(), command=command + flags)

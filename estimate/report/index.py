@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from estimate.errors import EstimateError, RunError
-from estimate.report.headline import Headline, headline
+from estimate.report.headline import Headline, standing
 from estimate.report.pages import write_page
 from estimate.runs.folder import REPORT, ROOT, find_runs
 from estimate.runs.run import open_run
@@ -35,10 +35,11 @@ def write_index(root: Path) -> Path:
 
 
 def refresh_index(folder: Path) -> None:
-    """After a report in the default place. The list is a convenience, so a failure is no error."""
-    if folder.resolve().parent == ROOT.resolve():
-        with suppress(RunError, OSError):
-            write_index(ROOT)
+    """In runs/, or wherever there is one. The list is a convenience, so a failure is no error."""
+    root = folder.resolve().parent
+    with suppress(RunError, OSError):
+        if root == ROOT.resolve() or (root / INDEX).is_file():
+            write_index(root)
 
 
 def _is_anothers(page: Path) -> bool:
@@ -58,6 +59,6 @@ def _entry(folder: Path) -> Entry:
             "Time": duration(run.elapsed),
             "Started (UTC)": f"{run.created:%Y-%m-%d %H:%M}",
         }
-        return Entry(folder.name, link, headline(run), facts)
+        return Entry(folder.name, link, standing(run), facts)
     except EstimateError as error:
         return Entry(folder.name, link, Headline("Unreadable", "bad", str(error)))

@@ -13,6 +13,7 @@ from estimate.analysis.analysis import Analysis
 from estimate.analysis.labels import INITIAL_CONDITION, MEASUREMENT_ERROR, positions
 from estimate.data import recessions
 from estimate.model.definition import stderr_name
+from estimate.model.model import Model
 from estimate.papers import published_estimates
 from estimate.report import palette
 from estimate.report.charts import Abscissa, Choice, Layer, Panel
@@ -22,7 +23,8 @@ from estimate.report.tables import Column
 from estimate.runs.run import Run
 
 MOST_DRAWS, FEWEST_DRAWS = 200, 50  # of the posterior, behind every band
-MOST_STEPS = 80_000  # of the smoother, over all those draws
+MOST_STEPS = 80_000  # draws times periods
+MOST_PATHS = 40_000  # draws times variables
 PATHS_A_DRAW = 2  # of the simulation smoother
 MOST_FEATURED = 12
 MOST_NUMBERS = 280_000  # in one chart: it keeps the page of a large model under 10 MB
@@ -39,7 +41,7 @@ class Subject:
         self.time_unit, self.per_year = _CALENDARS.get(frequency, ("Periods", 4))
         positions(variables, model.variables, "variable")
         usual = model.definition.reported or (*model.observables, *model.variables)
-        self.draws = min(run.n_draws * run.settings.chains, _affordable(len(self.dates)))
+        self.draws = min(run.n_draws * run.settings.chains, _affordable(self.dates, model))
         self.requested = list(variables)
         self.featured = self.requested or list(dict.fromkeys(usual))[:MOST_FEATURED]
 
@@ -181,8 +183,10 @@ class Subject:
         return {group: shocks[members[0]] for group, members in groups.items()} | shocks | others
 
 
-def _affordable(periods: int) -> int:
-    return min(MOST_DRAWS, max(FEWEST_DRAWS, MOST_STEPS // periods))
+def _affordable(dates: pd.Index, model: Model) -> int:
+    """A long sample costs time, and a large model memory."""
+    allowed = min(MOST_STEPS // len(dates), MOST_PATHS // len(model.variables))
+    return min(MOST_DRAWS, max(FEWEST_DRAWS, allowed))
 
 
 def abscissa(dates: pd.Index) -> Abscissa:

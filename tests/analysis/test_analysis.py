@@ -15,6 +15,7 @@ EXPECTATIONS = {
     "variance_decomposition": {"horizons": [2, np.inf], "groups": True},
     "fit": {},
     "smoothed": {},
+    "steady_path": {"levels": True},
     "historical_decomposition": {},
     "counterfactual": {"without": "e_r"},
     "forecast": {"conditions": {"r": [2]}},
@@ -37,6 +38,14 @@ def test_each_draw_gives_what_it_gives_alone(posterior, draws, method):
     many, one = estimate.Analysis(posterior, draws[:3]), estimate.Analysis(posterior, draws.iloc[2])
     ours, alone = (getattr(each, method)(**EXPECTATIONS[method]) for each in (many, one))
     xr.testing.assert_allclose(ours.isel(draw=2, drop=True), alone)
+
+
+def test_the_steady_path_and_the_decomposition_make_up_the_history(posterior, draws):
+    analysis = estimate.Analysis(posterior, draws[:2])
+    parts = analysis.historical_decomposition(levels=True)
+    shocks = parts.drop_sel(shock="measurement error", errors="ignore").sum("shock")
+    smoothed = analysis.smoothed(levels=True)["variables"]
+    xr.testing.assert_allclose(analysis.steady_path(levels=True) + shocks, smoothed)
 
 
 def test_responses_are_the_solutions(posterior):

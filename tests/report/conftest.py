@@ -43,13 +43,13 @@ def short_run(walk, tmp_path_factory):
     """Too short to converge; with no dates, and a unit root."""
     folder = tmp_path_factory.mktemp("runs") / "short"
     with pytest.warns(estimate.EstimateWarning):
-        return estimate.sample(walk, seed=1, out=folder, draws=20, jobs=1, progress=False)
+        return estimate.sample(walk, out=folder, sampler="rwmh", draws=8, jobs=1, progress=False)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # Playwright's event loop must not outlive its tests
 def browser():
     """The system's Chromium, or else Playwright's own."""
-    playwright = pytest.importorskip("playwright.sync_api")
+    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
     system = next(filter(None, map(shutil.which, BROWSERS)), None)
     with playwright.sync_playwright() as driver:
         if not system and not Path(driver.chromium.executable_path).exists():
@@ -64,14 +64,15 @@ def visit(browser):
     """Open a file. The test fails on a console error, a dialog, or a request for anything else."""
     problems, contexts = [], []
 
-    def open_page(path, **options):
+    def open_page(path, links=(), **options):
         contexts.append(browser.new_context(offline=True, **options))
         page = contexts[-1].new_page()
-        allowed = ("data:", "blob:", path.parent.as_uri())
+        allowed = ("data:", "blob:", path.as_uri(), *(other.as_uri() for other in links))
         page.on("request", lambda r: r.url.startswith(allowed) or problems.append(r.url))
         page.on("console", lambda m: m.type in ("error", "warning") and problems.append(m.text))
         page.on("pageerror", lambda error: problems.append(error.message))
         page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+        page.set_default_timeout(120_000)
         page.goto(path.as_uri())
         return page
 

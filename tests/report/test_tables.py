@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from estimate.report.symbols import parse_symbol
-from estimate.report.tables import Column, Table, number
+from estimate.report.tables import Column, Table, number, resolving
 
 HOSTILE = ["</script><b>", "_%&#${}~^", "=1+1", r"\input{x}", "[1] α ≤ 2", "*two\n\nlines", "@a,b"]
 
@@ -74,3 +74,9 @@ def test_symbols_are_rebuilt_from_a_known_vocabulary():
 @pytest.mark.parametrize("tex", ["", r"\input{x}", "a}", "{a", "a_", "a_1_2", "<b>", "a$b", "50%"])
 def test_other_tex_is_refused(tex):
     assert parse_symbol(tex) is None
+
+
+def test_each_row_may_have_the_decimals_that_its_spread_needs():
+    formats = [resolving(spread) for spread in (0.3, 0.0004, 250, 0)]
+    column = Column("", [0.12345, 0.012345, 1234.5, 1.5e-9], format=formats)
+    assert [text for text, _ in column.lines] == ["0.12", "0.0123", "1,234", "1.50e−09"]
