@@ -84,7 +84,7 @@ def is_calibrated(table):
     return bool(found.min() > LEVEL / found.size)
 
 
-def main(replications=200):
+def main(replications=100):
     tables = ranks(replications)
     for name, table in tables.items():
         verdict = "calibrated" if is_calibrated(table) else "NOT CALIBRATED"

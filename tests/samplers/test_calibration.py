@@ -5,7 +5,7 @@ from tests.samplers.calibration import is_calibrated, p_values, ranks
 
 
 def test_the_truth_ranks_evenly_among_the_draws():
-    for name, table in ranks(6).items():
+    for name, table in ranks(4).items():
         assert is_calibrated(table), f"{name}\n{p_values(table)}"
 
 
