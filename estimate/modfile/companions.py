@@ -28,8 +28,9 @@ def refuse_steady_state_file(path: Path) -> None:
         raise ModelError(
             f"{found.name} is MATLAB code, which is never run. To do without it, copy its formulas "
             "into a steady_state_model block, which may also set parameters. If it calls a solver, "
-            "put its results in initval as guesses, and declare each parameter that it calibrates "
-            "as a variable, with the target as its equation. Then rename the .m file."
+            "put its results in initval as guesses, and declare each parameter p that it "
+            "calibrates as a variable, with the equations '[static] the target;' and "
+            "'[dynamic] p = STEADY_STATE(p);'. Then rename the .m file."
         )
 
 

@@ -1,4 +1,4 @@
-"""How much a model file may ask for. Each limit is far above what a published model needs."""
+"""How much a model file may ask for. docs/language.md states these."""
 
 FILE_BYTES = 2_000_000  # of one file, and characters of the text after macro expansion
 MACRO_STEPS = 500_000  # lines written, passes of loops and operations

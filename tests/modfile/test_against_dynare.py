@@ -48,3 +48,12 @@ def test_a_unit_root_keeps_its_initval_however_the_rounding_falls(beta):
     text = (MODELS / "unit_root_by_rounding.mod").read_text(encoding="utf-8")
     solution = model_from_source(text.replace("0.995", str(beta))).solve()
     assert solution.steady_state["debt"] == 3
+
+
+def test_the_advice_for_a_steady_state_file_keeps_the_model():
+    """A parameter turned into a variable, with its target as a static equation."""
+    closed, searched = (
+        estimate.load_model(MODELS / f"{name}.mod").solve().irf(8, size=1.0).to_numpy()
+        for name in ("steady_state_model", "calibration_target")
+    )
+    assert searched[:, :4] == pytest.approx(closed)
