@@ -1,6 +1,7 @@
 """`estimate report`: the report of a run, or a page that lists runs."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from estimate.cli.options import Commands
@@ -40,6 +41,11 @@ def add_commands(commands: Commands) -> None:
         metavar="NAME",
         help="the variables that figures and tables show first",
     )
+    parser.add_argument(
+        "--recessions",
+        action="store_true",
+        help="shade the NBER's recessions, for a file of US data",
+    )
     parser.set_defaults(handler=_report)
 
 
@@ -63,9 +69,12 @@ def _of_run(folder: Path, arguments: argparse.Namespace) -> Path:
 
     run = open_run(folder)
     export = folder / "export" if arguments.export is BESIDE_THE_RUN else arguments.export
-    page = write_report(run, variables=arguments.variables, export=export)
+    write = partial(
+        write_report, variables=arguments.variables, export=export, recessions=arguments.recessions
+    )
+    page = write(run)
     if not run.finished and (later := open_run(folder)).finished:  # it ended in the meantime
-        run, page = later, write_report(later, variables=arguments.variables, export=export)
+        run, page = later, write(later)
     print(f"{run.verdict}\nReport: {page}")
     if export:
         print(f"Tables and figures: {export}")
@@ -75,8 +84,10 @@ def _of_run(folder: Path, arguments: argparse.Namespace) -> Path:
 def _of_runs(folder: Path, arguments: argparse.Namespace) -> Path:
     from estimate.report.index import write_index
 
-    if arguments.export or arguments.variables:
-        raise EstimateError(f"--export and --variables need one run, and {folder} holds several.")
+    if arguments.export or arguments.variables or arguments.recessions:
+        raise EstimateError(
+            f"--export, --variables and --recessions need one run, and {folder} holds runs."
+        )
     page = write_index(folder)
     print(f"List of runs: {page}")
     return page

@@ -39,18 +39,25 @@ _SECTIONS: dict[str, tuple[str, Callable[[Subject], Iterator[Block]]]] = {
 
 
 def write_report(
-    run: Run, *, variables: str | Iterable[str] = (), export: str | os.PathLike[str] | None = None
+    run: Run,
+    *,
+    variables: str | Iterable[str] = (),
+    export: str | os.PathLike[str] | None = None,
+    recessions: bool = False,
 ) -> Path:
     """Write report.html into the run's folder, and return its path.
 
     `variables` are those that the figures open with and the tables list. `export` is a folder
-    that also gets each table as CSV and LaTeX, and each figure as PDF.
+    that also gets each table as CSV and LaTeX, and each figure as PDF. `recessions` shades the
+    NBER's, also where the data do not say that they are from the US.
     """
     if not isinstance(run, Run):
         raise EstimateError(f"write_report needs a Run, from open_run, and not {run!r}.")
     if export is not None and not run.n_draws:
         raise RunError(f"The run in {run.folder} has nothing to export yet. {run.verdict}")
-    subject = Subject(run, listed(variables))
+    subject = Subject(run, listed(variables), us_data=recessions)
+    if recessions and not subject.recessions:
+        notify("No recession is shaded: the data have no dates, or none lies within them.")
     with threadpool_limits(1):  # the matrices are small, and a live run needs the other cores
         sections = [_section(subject, id) for id in _SECTIONS] if run.n_draws else []
     charts = [chart for section in sections for chart in section.charts]

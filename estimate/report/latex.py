@@ -65,7 +65,7 @@ def _side(column: "Column") -> str:
 
 def _width(column: "Column") -> int:
     cells = [len(text) for lines in column.lines for text in lines]
-    return max(*cells, *map(len, _heading_lines(column)))
+    return max([*cells, *map(len, _heading_lines(column))])
 
 
 def _heading_lines(column: "Column") -> list[str]:

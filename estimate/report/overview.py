@@ -58,12 +58,12 @@ def key_figures(subject: Subject) -> list[KeyFigure]:
         KeyFigure(
             "Draws",
             f"{run.settings.chains} × {run.n_draws:,}",
-            f"in {duration(run.elapsed)}",
+            "chains by kept draws",
         ),
         KeyFigure(
             "Log marginal likelihood",
             number(evidence.harmonic_mean, ".1f"),
-            f"by Laplace {number(evidence.laplace, '.1f')}",
+            f"by harmonic mean; by Laplace\N{NO-BREAK SPACE}{number(evidence.laplace, '.1f')}",
         ),
     ]
     if (paper := subject.published) is not None:
@@ -104,6 +104,7 @@ def facts(subject: Subject) -> dict[str, str]:
         "Bands": f"over {counted(subject.draws, 'evenly spaced draw')}" if run.n_draws else "",
         "Seed": str(settings.seed),
         "Started": f"{run.created.day} {run.created:%B %Y, %H:%M} UTC",
+        "Time taken": duration(run.elapsed),
         "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
     }
     return {name: text for name, text in known.items() if text}

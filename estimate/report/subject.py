@@ -32,10 +32,11 @@ _CALENDARS = {"Y": ("Years", 1), "Q": ("Quarters", 4), "M": ("Months", 12)}
 
 
 class Subject:
-    def __init__(self, run: Run, variables: Sequence[str] = ()) -> None:
+    def __init__(self, run: Run, variables: Sequence[str] = (), us_data: bool = False) -> None:
         self.run = run
         self.posterior = run.posterior
         self.model = model = run.posterior.model
+        self.us_data = us_data or run.posterior.data.country == "US"
         self.dates = run.posterior.sample.index
         frequency = self.dates.freqstr[0] if isinstance(self.dates, pd.PeriodIndex) else ""
         self.time_unit, self.per_year = _CALENDARS.get(frequency, ("Periods", 4))
@@ -59,7 +60,7 @@ class Subject:
     @cached_property
     def recessions(self) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
         """From peak to trough. A period is plotted at its first day, and so are these."""
-        if self.posterior.data.country != "US" or not isinstance(self.dates, pd.PeriodIndex):
+        if not self.us_data or not isinstance(self.dates, pd.PeriodIndex):
             return []
         spans = recessions("Q" if self.time_unit == "Quarters" else "M")
         first, last = self.dates[0].start_time, self.dates[-1].start_time

@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import estimate
@@ -138,6 +139,20 @@ def test_an_analysis_that_fails_costs_only_its_section(short_run, monkeypatch):
         page = Page(estimate.write_report(short_run))
     assert "is incomplete. No <responses>." in page.text("cautions")
     assert page.panels("forecasts", 0)
+
+
+def test_recessions_are_shaded_on_request_and_within_the_sample(short_run, walk, tmp_path):
+    dated = walk.sample.set_axis(pd.period_range("2008Q2", periods=40, freq="Q"))
+    posterior = estimate.Posterior(walk.model, dated, lik_init=3)
+    with pytest.warns(estimate.EstimateWarning):
+        run = estimate.sample(
+            posterior, out=tmp_path, sampler="rwmh", draws=4, jobs=1, progress=False
+        )
+    assert subject.Subject(run).recessions == []
+    spans = subject.Subject(run, us_data=True).recessions
+    assert spans == [(pd.Timestamp("2008-04-01"), pd.Timestamp("2009-04-01"))]
+    with pytest.warns(estimate.EstimateWarning, match="the data have no dates"):
+        estimate.write_report(short_run, recessions=True)
 
 
 def test_a_large_model_offers_the_requested_variables_first(hostile_run, monkeypatch):

@@ -80,3 +80,9 @@ def test_each_row_may_have_the_decimals_that_its_spread_needs():
     formats = [resolving(spread) for spread in (0.3, 0.0004, 250, 0)]
     column = Column("", [0.12345, 0.012345, 1234.5, 1.5e-9], format=formats)
     assert [text for text, _ in column.lines] == ["0.12", "0.0123", "1,234", "1.50e−09"]
+
+
+def test_a_table_may_have_no_rows():
+    table = Table("empty", "Empty", [Column("Name", [])])
+    assert table.csv() == "Name\r\n"
+    assert r"Name \\" in table.latex()

@@ -174,5 +174,7 @@ function drawPanel(element, panel, recessions, off) {
   const traces = withCounterfactual(panel.layers, off).flatMap((layer) => DRAW[layer.kind](layer, off, crowded));
   traces.push(...roomForRules(panel));
   const config = { displayModeBar: false, showTips: false, showAxisRangeEntryBoxes: false, doubleClick: "reset" };
-  return Plotly.react(element, traces, layout(panel, recessions, element), config);
+  Plotly.react(element, traces, layout(panel, recessions, element), config);
+  const viewBox = `0 0 ${element.clientWidth} ${element.clientHeight}`; // with it, a plot scales to paper
+  for (const drawing of element.querySelectorAll(".main-svg")) drawing.setAttribute("viewBox", viewBox);
 }
