@@ -78,8 +78,8 @@ def _shortfalls(
     return (
         "The order of the recession's shocks (Table 6). The paper ranks them "
         f"{_worst_shocks(tables['table-6'], 'Published')}. Our posterior ranks them "
-        f"{_worst_shocks(tables['table-6'], POSTERIOR)}. The order turns on the mean of the entry "
-        "rate, which has been revised, and on the credit spread.",
+        f"{_worst_shocks(tables['table-6'], POSTERIOR)}. The order is sensitive to the mean of the "
+        "entry rate, which has been revised, and our credit spread is a substitute.",
         f"{len(outside)} of {len(published)} posterior means lie outside the paper's intervals. "
         f"Furthest are {furthest}. The credit spread is a substitute, and the data are a later "
         "vintage (Table 3A, Table 3B).",

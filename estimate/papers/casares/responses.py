@@ -46,7 +46,8 @@ def sections(ours: Analysis, at_the_means: Analysis) -> tuple[Section, Section]:
             "Technology: exits turn positive in quarter": unknown,
             "Technology: the number of firms peaks in quarter": "The peak is very flat.",
         },
-        note="The text's figures are approximate; for the last it says 15 to 20 quarters.",
+        note="The text's figures are approximate; for the last it says 15 to 20 quarters. It also "
+        "has the real rate fall after a technology shock, where ours rises first (Figure 5).",
         digits=1,
     )
     return (
