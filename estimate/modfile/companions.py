@@ -87,7 +87,8 @@ def _table(folder: Path | None, name: str, where: str) -> np.ndarray:
 def saved_values(folder: Path | None, name: str, symbols: Symbols, where: str) -> str:
     """load_params_and_steady_state, as assignments and an initval block."""
     words = read_text(_existing(folder, name, where), where).split()
-    parameters, guesses = [], []
+    parameters: list[str] = []
+    guesses: list[str] = []
     try:
         for key, text in zip(words[::2], words[1::2], strict=True):
             kind = symbols.kinds.get(key)  # Dynare's auxiliary variables are in the file too

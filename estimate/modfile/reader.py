@@ -130,7 +130,7 @@ def _needed(definition: Definition) -> set[str]:
         for x in (*definition.expectations.values(), *definition.observation_trends.values())
     ]
     needed: set[str] = set()
-    assigned = set()
+    assigned: set[str] = set()
     for formula, target in uses:
         needed |= {date_of(symbol)[0] for symbol in formula.free_symbols} - assigned
         assigned.add(target)

@@ -144,7 +144,8 @@ def _keyword_statement(source: Source, keyword: str, start: int) -> Statement:
 
 def _clause(source: Source, start: int) -> tuple[Clause, int]:
     """The text up to the next semicolon, and the position after that."""
-    pieces, depth = [], 0
+    pieces: list[str] = []
+    depth = 0
     for piece in _DYNARE_PIECE.finditer(source.text, start):
         if piece[0] == ";" and not (depth > 0 and source.text.startswith("Sigma_e", start)):
             return Clause("".join(pieces), source, start), piece.end()

@@ -65,7 +65,8 @@ def _equations(
                 raise ModelError(f"{clause.at(name)}: '{name}' is already {kind}.")
             build.local[str(name)] = build(formula, clause)
             continue
-        tags, left, right = tag_values(tree.children[0]), *tree.children[1:]
+        written, left, right = tree.children
+        tags = tag_values(written)
         if "bind" in tags or "relax" in tags:
             raise ModelError(f"{clause.where}: OccBin is not supported (the tags bind and relax).")
         residual = build(left, clause) - (build(right, clause) if right else 0)

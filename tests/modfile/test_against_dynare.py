@@ -5,6 +5,7 @@ After adding or changing one: make compare-dynare ARGS=--store
 
 import json
 
+import pandas as pd
 import pytest
 
 import estimate
@@ -57,3 +58,16 @@ def test_the_advice_for_a_steady_state_file_keeps_the_model():
         for name in ("steady_state_model", "calibration_target")
     )
     assert searched[:, :4] == pytest.approx(closed)
+
+
+def test_a_sheet_and_a_range_choose_the_data(tmp_path):
+    data = pd.read_csv(MODELS / "sample.csv")
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        (2 * data).to_excel(book, sheet_name="first", index=False)
+        data.to_excel(book, sheet_name="second", index=False, startrow=1, startcol=1)
+    text = estimate.load_model(MODELS / "subsample.mod").definition.source
+    options = "book, xls_sheet=second, xls_range=B2:D26, first_obs=5"
+    text = text.replace("'sample.csv', first_obs=5, nobs=20", options)
+    (tmp_path / "my.mod").write_text(text, encoding="utf-8")
+    posterior = estimate.Posterior(estimate.load_model(tmp_path / "my.mod"))
+    assert posterior.log_likelihood() == pytest.approx(stored("subsample")["log_likelihood"])
