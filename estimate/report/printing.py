@@ -67,6 +67,14 @@ def _strong(colour: str) -> tuple[float, float, float]:
     return red * scale, green * scale, blue * scale
 
 
+def _line(axes: Axes, x: np.ndarray, layer: Layer) -> None:
+    """A value between two gaps, as in data of mixed frequency, is a dot."""
+    gaps = np.isnan(np.pad(layer.y, 1, constant_values=np.nan))
+    alone = gaps[:-2] & gaps[2:]
+    axes.plot(x, layer.y, color=layer.colour, lw=0.8)
+    axes.plot(x[alone], layer.y[alone], "o", color=layer.colour, ms=1.5)
+
+
 def _fan(axes: Axes, x: np.ndarray, layer: Layer) -> None:
     for low, high, opacity in _BANDS.values():
         axes.fill_between(
@@ -95,7 +103,7 @@ def _interval(axes: Axes, x: np.ndarray, layer: Layer) -> None:
 
 
 _DRAW: dict[Kind, Callable[[Axes, np.ndarray, Layer], object]] = {
-    Kind.LINE: lambda axes, x, layer: axes.plot(x, layer.y, color=layer.colour, lw=0.8),
+    Kind.LINE: _line,
     Kind.TOTAL: lambda axes, x, layer: axes.plot(x, layer.y, color=layer.colour),
     Kind.TRACE: lambda axes, x, layer: axes.plot(x, layer.y, color=_strong(layer.colour), lw=0.5),
     Kind.LIMITS: lambda axes, x, layer: axes.plot(x, layer.y.T, "--", color=layer.colour, lw=0.6),

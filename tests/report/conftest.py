@@ -35,7 +35,7 @@ def hostile_report(hostile_run):
 @pytest.fixture(scope="session")
 def walk():
     frame = pd.DataFrame({"x": np.random.default_rng(0).normal(size=40).cumsum()})
-    return estimate.Posterior(estimate.load_model(MODELS / "walk.mod"), frame, lik_init=3)
+    return estimate.Posterior(estimate.load_model(MODELS / "walk.mod"), frame, lik_init=2)
 
 
 @pytest.fixture(scope="session")

@@ -143,7 +143,7 @@ def test_an_analysis_that_fails_costs_only_its_section(short_run, monkeypatch):
 
 def test_recessions_are_shaded_on_request_and_within_the_sample(short_run, walk, tmp_path):
     dated = walk.sample.set_axis(pd.period_range("2008Q2", periods=40, freq="Q"))
-    posterior = estimate.Posterior(walk.model, dated, lik_init=3)
+    posterior = estimate.Posterior(walk.model, dated, lik_init=2)
     with pytest.warns(estimate.EstimateWarning):
         run = estimate.sample(
             posterior, out=tmp_path, sampler="rwmh", draws=4, jobs=1, progress=False
@@ -163,9 +163,18 @@ def test_a_large_model_offers_the_requested_variables_first(hostile_run, monkeyp
 
 
 @pytest.mark.slow
+def test_a_diffuse_start_leaves_no_section_incomplete(walk, tmp_path):
+    posterior = estimate.Posterior(walk.model, walk.data, lik_init=3)
+    run = estimate.sample(posterior, out=tmp_path, jobs=1, progress=False)
+    page = Page(estimate.write_report(run))
+    assert "is incomplete" not in page.text()
+    assert page.table("moments").index.tolist() == ["x, differenced"]
+
+
+@pytest.mark.slow
 def test_casares_is_set_beside_the_paper_in_under_ten_megabytes(tmp_path):
     posterior = estimate.Posterior(estimate.load_model("casares"))
-    run = estimate.sample(posterior, out=tmp_path, progress=False)
+    run = estimate.sample(posterior, out=tmp_path, jobs=1, progress=False)
     path = estimate.write_report(run)
     page = Page(path)
     table = page.table("estimates")

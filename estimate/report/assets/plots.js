@@ -50,7 +50,12 @@ function band(layer, low, high, opacity, label) {
 }
 
 const DRAW = {
-  line: (layer) => [{ ...curve(layer, layer.y[0], { color: layer.colour, width: 1.4 }), ...named(layer) }],
+  line(layer) {
+    const [y] = layer.y;
+    const size = y.map((_, i) => ((y[i - 1] ?? y[i + 1] ?? null) === null ? 4 : 0)); // a value between gaps
+    const marked = size.some(Boolean) && { mode: "lines+markers", marker: { size, opacity: 1, line: { width: 0 } } };
+    return [{ ...curve(layer, y, { color: layer.colour, width: 1.4 }), ...marked, ...named(layer) }];
+  },
   trace: (layer) => [{ ...curve(layer, layer.y[0], { color: strong(layer.colour), width: 0.9 }), opacity: 0.8, ...named(layer) }],
   limits: (layer) => layer.y.map((y) => ({ ...curve(layer, y, { color: layer.colour, width: 1, dash: "3px,3px" }), hoverinfo: "skip" })),
   area: (layer) => [{

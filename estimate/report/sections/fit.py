@@ -17,6 +17,7 @@ from estimate.report.subject import PATHS_A_DRAW, Subject, abscissa
 from estimate.report.tables import Column, Interval, Table, resolving
 
 _NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(p) for p in (0.05, 0.16, 0.5, 0.84, 0.95)])
+_WIDEST = 10  # times the data's s.d.; a vague start gives wider bands, which would flatten a plot
 _STATISTICS = {"mean": "Mean", "sd": "Standard deviation", "autocorrelation": "Autocorrelation"}
 
 
@@ -52,10 +53,11 @@ def _predictions(subject: Subject) -> Chart:
     mean = fit.predicted.mean("draw")
     sd = np.sqrt((fit.sd**2).mean("draw") + fit.predicted.var("draw"))
     x = abscissa(subject.dates)
+    widest = _WIDEST * subject.posterior.sample.std()
     panels = []
     for name in subject.model.observables:
         centre, spread = (each.sel(observable=name).to_numpy() for each in (mean, sd))
-        fan = centre + np.outer(_NORMAL_QUANTILES, np.where(np.isfinite(spread), spread, np.nan))
+        fan = centre + np.outer(_NORMAL_QUANTILES, np.where(spread > widest[name], np.nan, spread))
         fan[:, : max(1, subject.posterior.options.presample)] = np.nan  # only the filter's start
         layers = [
             Layer(Kind.FAN, "Prediction", palette.OURS, x, fan),
