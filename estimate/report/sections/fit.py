@@ -17,7 +17,7 @@ from estimate.report.subject import PATHS_A_DRAW, Subject, abscissa
 from estimate.report.tables import Column, Interval, Table, resolving
 
 _NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(p) for p in (0.05, 0.16, 0.5, 0.84, 0.95)])
-_WIDEST = 10  # times the data's s.d.; a vague start gives wider bands, which would flatten a plot
+_WIDEST = 20  # times the usual band; a vague start gives wider ones, which would flatten a plot
 _STATISTICS = {"mean": "Mean", "sd": "Standard deviation", "autocorrelation": "Autocorrelation"}
 
 
@@ -53,11 +53,11 @@ def _predictions(subject: Subject) -> Chart:
     mean = fit.predicted.mean("draw")
     sd = np.sqrt((fit.sd**2).mean("draw") + fit.predicted.var("draw"))
     x = abscissa(subject.dates)
-    widest = _WIDEST * subject.posterior.sample.std()
+    sd = sd.where(sd <= _WIDEST * sd.median("date"))
     panels = []
     for name in subject.model.observables:
         centre, spread = (each.sel(observable=name).to_numpy() for each in (mean, sd))
-        fan = centre + np.outer(_NORMAL_QUANTILES, np.where(spread > widest[name], np.nan, spread))
+        fan = centre + np.outer(_NORMAL_QUANTILES, spread)
         fan[:, : max(1, subject.posterior.options.presample)] = np.nan  # only the filter's start
         layers = [
             Layer(Kind.FAN, "Prediction", palette.OURS, x, fan),
@@ -71,7 +71,7 @@ def _predictions(subject: Subject) -> Chart:
         size=Size.HALF,
         recessions=subject.recessions,
         note="Each prediction uses the data before its date, and parameters estimated on the "
-        f"whole sample.{subject.shading_note}",
+        f"whole sample. Those that only show the filter’s start are left out.{subject.shading_note}",
     )
 
 
