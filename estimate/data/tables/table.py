@@ -61,7 +61,7 @@ def _dated(
         counts = np.array([int(text) for text in texts])
         timeline.check_sequence(counts, pd.Index(counts), rows, "observation")
         return rows, pd.Index(counts), notes
-    index, assumed = timeline.calendar(texts, rows)
+    index, assumed = timeline.calendar(texts, rows, labels.convention)
     return rows, index, [*notes, *assumed]
 
 

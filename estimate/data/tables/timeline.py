@@ -12,6 +12,7 @@ import pandas as pd
 from estimate.data.dates import EXCEL, FIRST_YEAR, PLAIN, Stamp, readings
 from estimate.data.frequency import MONTHS, UNITS, frequency_of
 from estimate.data.messages import quoted
+from estimate.data.tables import day_counts
 from estimate.data.tables.numbers import is_number
 from estimate.data.tables.sheet import Row, label
 from estimate.errors import DataError
@@ -38,6 +39,7 @@ class Labels:
     texts: list[str]
     columns: tuple[int, ...]
     counted: bool = False
+    convention: str = PLAIN  # by which counts of days became the `texts`
 
     def dates(self, text: str) -> bool:
         return _is_count(text) if self.counted else bool(readings(text))
@@ -58,6 +60,8 @@ def find_labels(names: Sequence[str], rows: Sequence[Row], spare: Sequence[int])
     if joined := _year_and_part(named, samples, rows):
         return joined
     for at, name in named.items():
+        if (at == 0 or names_dates(name)) and (found := day_counts.as_dates(labels(at).texts)):
+            return Labels(found[0], (at,), convention=found[1])
         counts = [int(text) for text in samples[at] if _is_count(text)]
         if 2 * len(counts) > len(samples[at]) and min(counts) < FIRST_YEAR:
             if name in _COUNTERS and 2 * len(set(counts)) > max(counts) - min(counts):
@@ -71,7 +75,9 @@ def names_dates(name: str) -> bool:
     return name.casefold() in _DATES | _COUNTERS | _QUARTERS | _MONTHS
 
 
-def calendar(labels: Sequence[str], rows: Sequence[Row]) -> tuple[pd.PeriodIndex, tuple[str, ...]]:
+def calendar(
+    labels: Sequence[str], rows: Sequence[Row], convention: str = PLAIN
+) -> tuple[pd.PeriodIndex, tuple[str, ...]]:
     """The period of each row, under the convention that leaves the fewest gaps and repeats."""
     options = [readings(text) for text in labels]
     indexes = _indexes(options)
@@ -85,6 +91,9 @@ def calendar(labels: Sequence[str], rows: Sequence[Row]) -> tuple[pd.PeriodIndex
     ranks = {name: _implausibility(index) for name, index in indexes.items()}
     best, *rivals = sorted(indexes, key=ranks.__getitem__)
     index = indexes[best]
+    if best == EXCEL:
+        day_counts.require_excel(index.max())
+        convention = EXCEL
     if frequency_of(index) == "D":
         _check_repeats(index.asi8, index, rows)
     else:
@@ -95,8 +104,8 @@ def calendar(labels: Sequence[str], rows: Sequence[Row]) -> tuple[pd.PeriodIndex
                 f"row {rows[-1].number}: dates such as {quoted(labels[-1])} can be read as {best} "
                 f"or as {rival}. Write them as in 1993Q1, 1993M1 or 1993-01-31."
             )
-    note = f"the dates were read as {best}, from {index.min()} to {index.max()}."
-    return index, (note,) if best == EXCEL else ()
+    note = f"the dates were read as {convention}, from {index.min()} to {index.max()}."
+    return index, (note,) if convention else ()
 
 
 def check_sequence(steps: np.ndarray, index: pd.Index, rows: Sequence[Row], unit: str) -> None:

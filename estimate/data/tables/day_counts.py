@@ -1,0 +1,59 @@
+"""Dates that were exported as bare counts of days, whose origin depends on the program."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from estimate.data.dates import EXCEL
+from estimate.errors import DataError
+
+_ORIGINS = {
+    EXCEL: np.datetime64("1899-12-30"),
+    "Stata's or SAS's day numbers": np.datetime64("1960-01-01"),
+    "R's day numbers": np.datetime64("1970-01-01"),
+}
+_COUNT = re.compile(r"-?[0-9]{1,5}")
+_FEWEST = 3
+_EARLIEST, _LATEST = np.datetime64("1800-01-01"), np.datetime64("2060-01-01")
+_ADVICE = "Format them as dates before you export them, as in 1993Q1 or 1993-01-31."
+
+
+def as_dates(texts: Sequence[str]) -> tuple[list[str], str] | None:
+    """The texts with their counts written as dates, and the convention, if the counts show one.
+
+    They do if, from one origin, all are the first days of months or all the last. Stata's first
+    days are also Excel's last days, 60 years earlier, and then the size of the counts decides.
+    """
+    counts = np.unique([int(text) for text in texts if _COUNT.fullmatch(text)])
+    if len(counts) < _FEWEST:
+        return None
+    fitting = [name for name, origin in _ORIGINS.items() if _mark_months(origin + counts)]
+    if not fitting:
+        return None
+    if len(fitting) > 1 and EXCEL in fitting:
+        fitting = [EXCEL] if _reaches_excel(_ORIGINS[EXCEL] + counts[-1]) else fitting[1:]
+    if len(fitting) > 1:
+        raise DataError(f"the dates can be read as {fitting[0]} or as {fitting[1]}. {_ADVICE}")
+    origin = _ORIGINS[fitting[0]]
+    return [str(origin + int(t)) if _COUNT.fullmatch(t) else t for t in texts], fitting[0]
+
+
+def require_excel(last: pd.Period) -> None:
+    """Refuse counts that only guesswork would make Excel's, where they end in `last`."""
+    if not _reaches_excel(np.datetime64(str(last.asfreq("D")))):
+        raise DataError(
+            f"the dates are counts of days, which may be Excel's, Stata's or R's. {_ADVICE}"
+        )
+
+
+def _reaches_excel(last: np.datetime64) -> bool:
+    """Counts that reach 1980 in Excel would reach 2040 in Stata, and 2050 in R."""
+    return bool(last >= np.datetime64("1980-01-01"))
+
+
+def _mark_months(days: np.ndarray) -> bool:
+    if days[0] < _EARLIEST or days[-1] > _LATEST:
+        return False
+    return any((day == day.astype("datetime64[M]")).all() for day in (days, days + 1))
