@@ -1,4 +1,4 @@
-"""Users' text, whichever program saved it."""
+"""Users' text, whichever program saved it, and counts in our own."""
 
 import codecs
 
@@ -28,6 +28,10 @@ def decoded(content: bytes) -> str | None:
     if "\0" in text:
         return None
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _wide_encoding(content: bytes) -> str | None:

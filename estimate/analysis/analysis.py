@@ -16,11 +16,12 @@ from estimate.analysis.draws import draw_table, thinned
 from estimate.analysis.forecast import Conditions, continued
 from estimate.analysis.history import baseline, contributions
 from estimate.analysis.history import paths as paths_of
-from estimate.analysis.labels import Groups, Names, Selection, labelled, whole_number
+from estimate.analysis.labels import Groups, Names, Selection, labelled
 from estimate.analysis.moments import moments_by_draw
 from estimate.analysis.simulation import Paths, gaussian, generator
 from estimate.analysis.smoother import History, Smoother
 from estimate.analysis.variance import shares_by_draw
+from estimate.arguments import check_responses, described, whole_number
 from estimate.errors import EstimateError
 from estimate.model.covariance import lower_factor
 from estimate.model.solution import Solution
@@ -46,7 +47,10 @@ class Analysis:
             draws = source.draws if draws is None else draws
             source = source.posterior
         if not isinstance(source, Posterior):
-            raise EstimateError(f"Analysis needs a Run or a Posterior, and not {source!r}.")
+            raise EstimateError(
+                "Analysis needs a Run, from estimate.open_run(folder), or a Posterior, "
+                f"and not {described(source)}."
+            )
         self.posterior, self._model = source, source.model
         self._all_draws, self._is_point = draw_table(source, draws)
         self.draws = thinned(self._all_draws, whole_number("size", size))
@@ -70,7 +74,8 @@ class Analysis:
         levels: bool = False,
     ) -> xr.DataArray:
         """`Solution.irf` at each draw: (draw, shock, variable, period)."""
-        chosen, periods = self._select(variables, levels), whole_number("periods", periods)
+        check_responses(periods, size)
+        chosen = self._select(variables, levels)
         shocks, each = list(self._model.shocks), []
         for law in (solution.law for solution in self._solutions):
             impulses = lower_factor(law.shock_cov) if size is None else size * np.eye(len(shocks))
@@ -174,10 +179,11 @@ class Analysis:
         """(draw, variable, date): the expected path after the sample.
 
         `conditions` maps variables to their values from the first forecast date; NaN leaves a date
-        free. The shocks or groups in `using`, by default all, move to meet them.
+        free, and values that have dates go by those. The shocks or groups in `using`, by default
+        all, move to meet them.
         """
         chosen, periods = self._select(variables, levels), whole_number("periods", periods)
-        imposed = Conditions.of(self._model, conditions, using, periods, levels)
+        imposed = Conditions.of(self._model, conditions, using, self._dates(periods), levels)
         calm = np.zeros((periods, len(self._model.shocks), 1))
         each = [continued(s.space, s.expected, calm, chosen, imposed) for s in self._smoothers]
         return self._finish(_by_date(each, self._dates(periods), variable=chosen.names))
@@ -194,7 +200,7 @@ class Analysis:
     ) -> xr.DataArray:
         """Draws of what `forecast` averages: parameters, today's state and future shocks vary."""
         chosen, periods = self._select(variables, levels), whole_number("periods", periods)
-        imposed = Conditions.of(self._model, conditions, using, periods, levels)
+        imposed = Conditions.of(self._model, conditions, using, self._dates(periods), levels)
         count, rng, each = self._count(paths), generator(self._seed, 1), []
         for space, history in zip(self._spaces, self._histories(count), strict=True):
             shocks = gaussian(space.solution.law.shock_cov, periods, count, rng)

@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
+from estimate.arguments import described, numbers
 from estimate.errors import EstimateError
 
 Result = TypeVar("Result", xr.DataArray, xr.Dataset)
@@ -16,9 +17,11 @@ def bands(result: Result, levels: float | Iterable[float] = (0.68, 0.9)) -> Resu
 
     A quantity that is undefined (NaN) at any draw has no band.
     """
+    if not isinstance(result, xr.DataArray | xr.Dataset):
+        raise EstimateError(f"bands needs a result of an Analysis, and not {described(result)}.")
     if "draw" not in result.dims:
         raise EstimateError("Bands need a result with a `draw` axis; this one is at one point.")
-    coverage = np.array(list(levels) if isinstance(levels, Iterable) else [levels], float)
+    coverage = numbers("levels", levels)
     if not ((coverage > 0) & (coverage < 1)).all():
         raise EstimateError(f"levels are probabilities between 0 and 1, such as 0.9, not {levels}.")
     quantiles = np.unique(np.r_[0.5 - coverage / 2, 0.5, 0.5 + coverage / 2].round(12))

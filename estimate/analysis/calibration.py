@@ -11,6 +11,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from estimate.arguments import by_name, expect
 from estimate.errors import EstimateError, SolutionError
 from estimate.kernels.verdict import Verdict
 from estimate.model.assembler import Formulas
@@ -39,10 +40,13 @@ def calibrate(
     value: {"k/y": 10}. There must be as many as free parameters. `parameters` sets other values
     than the file's, and so the start of the search. The result holds both, for `Model.solve`.
     """
+    expect(model, Model, "calibrate")
+    targets = by_name("targets", targets, "{'k/y': 10}")
     names = [free] if isinstance(free, str) else list(free)
     _check(targets, names)
-    given = dict({} if parameters is None else parameters)
-    misses = _Misses(model, dict(targets), names, model.vector(given))
+    given = by_name("parameters", parameters, "{'alpha': 0.3}")
+    misses = _Misses(model, targets, names, model.vector(given))
+    model.note_left_behind([*names, *given])
     found = dict(zip(names, _newton(misses), strict=True))
     return pd.Series(given | found, dtype=float).rename_axis("parameter")
 

@@ -8,9 +8,9 @@ import pandas as pd
 from estimate.analysis import predictive
 from estimate.analysis.bands import bands
 from estimate.analysis.identification import identification
-from estimate.analysis.labels import whole_number
 from estimate.analysis.scale import scale_warnings
 from estimate.analysis.simulation import generator
+from estimate.arguments import expect, whole_number
 from estimate.errors import PriorError, SolutionError
 from estimate.kernels.verdict import Verdict
 from estimate.posterior import Posterior
@@ -31,6 +31,7 @@ class Check:
 
 def check(posterior: Posterior, *, draws: int = 1000, seed: int = 0) -> Check:
     """The share of the prior that solves, local identification, and data against model moments."""
+    expect(posterior, Posterior, "check")
     sample = posterior.priors.draw(generator(seed), whole_number("draws", draws))
     codes = np.array([posterior.verdict(point) for point in sample])
     warnings, points = [], list(sample[codes == Verdict.OK])

@@ -21,9 +21,11 @@ def draw_table(posterior: Posterior, draws: Any) -> tuple[pd.DataFrame, bool]:
             hint = suggestion(name, map(str, draws.columns))
             raise EstimateError(f"The draws have no column for the parameter '{name}'.{hint}")
         return _table(draws[names], names), False
-    if draws is None or isinstance(draws, Mapping) or np.ndim(draws) == 1:
+    if draws is None or isinstance(draws, Mapping | pd.Series):
         return _table([posterior.vector(draws)], names), True
-    return _table(draws, names), False
+    values = _numbers(draws)
+    is_point = values.ndim <= 1
+    return _table([posterior.vector(values)] if is_point else values, names), is_point
 
 
 def thinned(table: pd.DataFrame, size: int) -> pd.DataFrame:
@@ -37,8 +39,15 @@ def _aligned(draws: xr.Dataset) -> xr.Dataset:
     return draws.transpose("chain", ..., missing_dims="ignore")
 
 
+def _numbers(draws: Any) -> np.ndarray:
+    try:
+        return np.asarray(draws, float)
+    except (TypeError, ValueError):
+        raise EstimateError("Draws must be a table of numbers, with a row each.") from None
+
+
 def _table(draws: Any, names: list[str]) -> pd.DataFrame:
-    values = np.asarray(draws, float)
+    values = _numbers(draws)
     if values.ndim != 2 or values.shape[1] != len(names) or not len(values):
         raise EstimateError(
             f"Draws need a row each and {len(names)} columns, in the order of posterior.names; "

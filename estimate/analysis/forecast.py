@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from estimate.analysis.history import paths
 from estimate.analysis.labels import Names, Selection, shock_positions
 from estimate.analysis.simulation import Paths, as_table
 from estimate.analysis.smoother import History
+from estimate.arguments import by_name
 from estimate.errors import EstimateError
 from estimate.model.covariance import lower_factor
 from estimate.model.model import Model
@@ -26,9 +28,11 @@ class Conditions:
 
     @classmethod
     def of(
-        cls, model: Model, given: "Paths | None", using: Names | None, periods: int, levels: bool
+        cls, model: Model, given: "Paths | None", using: Names | None, dates: pd.Index, levels: bool
     ) -> "Conditions | None":
-        table = as_table({} if given is None else given, model.variables, "variable", periods)
+        table = as_table(
+            by_name("conditions", given, "{'r': [1, 1]}"), model.variables, "variable", dates
+        )
         bound = ~np.isnan(table).all(axis=0)
         if not bound.any():
             if using is not None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
+from estimate.arguments import described
 from estimate.errors import EstimateError, suggestion
 from estimate.model.model import Model
 
@@ -20,6 +20,8 @@ Groups: TypeAlias = bool | Mapping[str, Names]
 
 def listed(names: Names) -> list[str]:
     """One name or several, each once."""
+    if not isinstance(names, Iterable):
+        raise EstimateError(f"Give a name or a list of names, and not {described(names)}.")
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
@@ -36,12 +38,6 @@ def shock_positions(model: Model, names: Names) -> list[int]:
     groups = {**model.definition.shock_groups, **{shock: (shock,) for shock in model.shocks}}
     positions(names := listed(names), list(groups), "shock or shock group")
     return positions((shock for name in names for shock in groups[name]), model.shocks, "shock")
-
-
-def whole_number(name: str, value: int, *, least: int = 1) -> int:
-    if not isinstance(value, Integral) or value < least:
-        raise EstimateError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)
 
 
 def labelled(values: Any, name: str | None = None, /, **axes: Any) -> xr.DataArray:
@@ -77,6 +73,11 @@ class Selection:
 def grouping(model: Model, groups: Groups) -> tuple[list[str], np.ndarray]:
     """The names of the groups, and the (shocks, groups) matrix that sums into them."""
     if not isinstance(groups, Mapping):
+        if not isinstance(groups, int | np.bool_ | None):
+            raise EstimateError(
+                "groups must be True, or a mapping such as {'Supply': ['e_a', 'e_u']}, "
+                f"and not {described(groups)}."
+            )
         groups = model.definition.shock_groups if groups else {}
     members = {name: positions(shocks, model.shocks, "shock") for name, shocks in groups.items()}
     for i, shock in enumerate(model.shocks):

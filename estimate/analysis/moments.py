@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from estimate.analysis.labels import Names, Selection, whole_number
+from estimate.analysis.labels import Names, Selection
 from estimate.analysis.spectrum import Cycle
 from estimate.analysis.system import System
+from estimate.arguments import expect, whole_number
 from estimate.model.solution import Solution
 
 
@@ -26,6 +27,7 @@ def moments(
     smoothing parameter of the Hodrick-Prescott filter. Without it, a variable with a unit root has
     NaN for every moment. A constant has NaN for its correlations.
     """
+    expect(solution, Solution, "moments")
     chosen = Selection.of(solution.model, variables, levels)
     return moments_by_draw([solution], chosen, lags, hp, measurement_error).isel(draw=0, drop=True)
 

@@ -5,9 +5,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy.linalg import lapack
 
-from estimate.analysis.labels import Names, Selection, positions, whole_number
+from estimate.analysis.labels import Names, Selection, positions
+from estimate.arguments import by_name, expect, whole_number
+from estimate.data.dates import parse_period
+from estimate.data.frequency import frequency_of
 from estimate.errors import EstimateError
 from estimate.model.covariance import lower_factor
 from estimate.model.solution import LawOfMotion, Solution
@@ -30,16 +34,17 @@ def simulate(
     Shocks are random, unless `shocks` maps some to their values from period 0; all other values
     are then zero. `burn_in` periods of random shocks come first, and are dropped.
     """
+    expect(solution, Solution, "simulate")
     model, law = solution.model, solution.law
     chosen = Selection.of(model, variables, levels)
     periods, burn_in = whole_number("periods", periods), whole_number("burn_in", burn_in, least=0)
+    index = pd.RangeIndex(periods, name="period")
     values = gaussian(law.shock_cov, burn_in + periods, 1, generator(seed))
     if shocks is not None:
-        given = as_table(shocks, model.shocks, "shock", periods)
+        given = as_table(by_name("shocks", shocks, "{'e': [1, 0.5]}"), model.shocks, "shock", index)
         values[burn_in:, :, 0] = np.nan_to_num(given)
     paths = law.mean + propagate(law, values)[burn_in:, :, 0]
-    index, columns = pd.RangeIndex(periods, name="period"), pd.Index(chosen.names, name="variable")
-    return pd.DataFrame(chosen.take(paths), index, columns)
+    return pd.DataFrame(chosen.take(paths), index, pd.Index(chosen.names, name="variable"))
 
 
 def propagate(law: LawOfMotion, shocks: np.ndarray, inherited: Any = 0.0) -> np.ndarray:
@@ -71,12 +76,16 @@ def square_root(cov: np.ndarray) -> np.ndarray:
     return np.tril(triangle)[np.argsort(pivots)] * (np.arange(len(cov)) < rank)
 
 
-def as_table(paths: Paths, known: Sequence[str], kind: str, periods: int) -> np.ndarray:
-    """(periods, known): users' paths from the first period, and NaN where they give none."""
+def as_table(
+    paths: Mapping[str, Any], known: Sequence[str], kind: str, dates: pd.Index
+) -> np.ndarray:
+    """(dates, known): users' paths, and NaN where they give none."""
+    periods = len(dates)
     table = np.full((periods, len(known)), np.nan)
     for name, column in zip(paths, positions(paths, known, kind), strict=True):
+        path = _aligned(name, paths[name], dates)
         try:
-            values = np.array(paths[name], float, ndmin=1)
+            values = np.array(path, float, ndmin=1)
         except (TypeError, ValueError):
             raise EstimateError(f"The path of '{name}' must be a list of numbers.") from None
         if values.ndim > 1 or len(values) > periods or np.isinf(values).any():
@@ -86,3 +95,24 @@ def as_table(paths: Paths, known: Sequence[str], kind: str, periods: int) -> np.
             )
         table[: len(values), column] = values
     return table
+
+
+def _aligned(name: str, path: Any, dates: pd.Index) -> Any:
+    """A path with labels goes by them. A list, or a Series counted from 0, starts at once."""
+    if isinstance(path, xr.DataArray) and path.ndim == 1:
+        path = path.to_series()
+    if not isinstance(path, Mapping | pd.Series):
+        return path
+    series = pd.Series(path)
+    if list(series.index) == list(range(len(series))):
+        return series
+    labels = list(series.index)
+    if isinstance(dates, pd.PeriodIndex):
+        labels = [parse_period(label, frequency_of(dates)) for label in labels]
+    for at, label in enumerate(labels):
+        if label not in dates or label in labels[:at]:
+            raise EstimateError(
+                f"The path of '{name}' has a value for {label}, but takes one for each period "
+                f"from {dates[0]} to {dates[-1]}. To start at the first, give a list."
+            )
+    return series.set_axis(labels).reindex(dates)

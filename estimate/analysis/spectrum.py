@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from scipy import linalg
@@ -49,7 +50,8 @@ class Cycle:
     @classmethod
     def of(cls, system: System, smoothing: float, lags: int = 0) -> "Cycle":
         """Refine the grid until the variances settle; one that never does is NaN."""
-        if isinstance(smoothing, bool) or not 0 < smoothing < math.inf:
+        is_number = isinstance(smoothing, Real) and not isinstance(smoothing, bool)
+        if not (is_number and 0 < smoothing < math.inf):
             raise EstimateError(f"hp is the smoothing parameter, such as 1600, not {smoothing!r}.")
         previous = np.inf
         for count in GRIDS:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from estimate.analysis.variants import Quantities, Quantity, formula_texts
+from estimate.arguments import by_name, expect
 from estimate.errors import EstimateError, SolutionError
 from estimate.kernels.verdict import Verdict
 from estimate.model.bounds import require_feasible
@@ -53,13 +54,15 @@ def comparative_statics(
     Quantities are formulas such as "k/y". The default is the variables, and then the parameters
     that steady_state_model computes, since these move along the grid too.
     """
+    expect(model, Model, "comparative_statics")
     index = _index(parameter, grid)
     texts = formula_texts(quantities, [*model.variables, *computed_parameters(model)])
     formulas = [Quantity(text, model) for text in texts.values()]
-    position, given = model.settable(parameter), dict({} if parameters is None else parameters)
+    position, given = model.settable(parameter), by_name("parameters", parameters, "{'alpha': 0.3}")
     if math.isnan(model.vector_as_given()[position]):
         given.setdefault(parameter, index[0])
     start = model.vector(given)
+    model.note_left_behind([parameter, *given])
     ordered = np.unique(index)
     below, above = np.split(ordered, [np.searchsorted(ordered, start[position])])
     found = dict(

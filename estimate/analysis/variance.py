@@ -10,6 +10,7 @@ from scipy import linalg
 from estimate.analysis.labels import MEASUREMENT_ERROR, Groups, Names, Selection, grouping, labelled
 from estimate.analysis.spectrum import Cycle
 from estimate.analysis.system import System, error_covariance
+from estimate.arguments import expect, numbers
 from estimate.errors import EstimateError
 from estimate.model.solution import Solution
 
@@ -31,6 +32,7 @@ def variance_decomposition(
     Horizon 1 is the impact, and `inf` the unconditional variance. Correlated shocks are
     orthogonalised in their order of declaration. Shares of a zero or infinite variance are NaN.
     """
+    expect(solution, Solution, "variance_decomposition")
     chosen = Selection.of(solution.model, variables, levels)
     shares = shares_by_draw([solution], chosen, horizons, groups, hp, measurement_error)
     return shares.isel(draw=0, drop=True)
@@ -76,7 +78,7 @@ def _shares(system: System, horizons: np.ndarray, hp: float | None) -> np.ndarra
 
 
 def _checked(horizons: float | Iterable[float], hp: float | None) -> np.ndarray:
-    steps = np.array(list(horizons) if isinstance(horizons, Iterable) else [horizons], float)
+    steps = numbers("horizons", horizons)
     for step in steps:
         if step != math.inf and not (1 <= step <= LONGEST_HORIZON and step.is_integer()):
             raise EstimateError(

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from estimate.analysis.labels import Names, listed, positions, whole_number
+from estimate.analysis.labels import Names, listed, positions
 from estimate.errors import EstimateError, ModelError
 from estimate.model.assembler import Formulas
 from estimate.model.model import Model
@@ -20,7 +20,6 @@ from estimate.modfile import load_model, parse_expression
 Variant: TypeAlias = Solution | Model | str | os.PathLike[str]
 Quantities: TypeAlias = Names | Mapping[str, str]
 
-MOST_PERIODS = 10_000
 ZERO = 1e-12  # a steady state this small has no percent deviations
 
 
@@ -75,10 +74,6 @@ class Variants:
         With `percent`, a deviation is in percent of its own variant's steady state, which makes
         models in levels comparable. It is NaN where that steady state is zero.
         """
-        if whole_number("periods", periods) > MOST_PERIODS:
-            raise EstimateError(f"periods must be at most {MOST_PERIODS:,}, not {periods:,}.")
-        if size is not None and not math.isfinite(size):
-            raise EstimateError(f"size must be a finite number, not {size}.")
         if levels and percent:
             raise EstimateError("levels is for variables in logs and percent is not. Choose one.")
         models = [each.model for each in self.solutions.values()]

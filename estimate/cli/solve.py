@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from estimate.cli.options import Commands, add_model, add_settings, model_from
+from estimate.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +52,8 @@ def _solve(arguments: argparse.Namespace) -> int:
         model.solve(settings), arguments.variables, arguments.periods, arguments.hp, arguments.order
     )
     changes = "".join(f", {name} = {value:g}" for name, value in settings.items())
-    print(f"{model.name}: {len(model.variables)} variables, {len(model.shocks)} shocks{changes}")
+    size = f"{counted(len(model.variables), 'variable')}, {counted(len(model.shocks), 'shock')}"
+    print(f"{model.name}: {size}{changes}")
     _print_steady_state(found.steady_state)
     print(f"\n{found.verdict}")
     if found.variance.shape[1]:

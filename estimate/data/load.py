@@ -5,6 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from estimate.data import library
@@ -29,18 +30,20 @@ def load_dataset(
     end: Bound | None = None,
     missing: Bound | Iterable[Bound] = (),
     refresh: bool = False,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
     cells: str | None = None,
 ) -> Dataset:
     """Read `columns`, or all, from a shipped recipe's name, a recipe, a data file or a DataFrame.
 
     `start` and `end` are dates such as "1993Q1", and `end` may be "latest". `missing` masks
     ranges such as "2020Q2:2020Q4". With `refresh`, a recipe uses downloads in place of the
-    shipped series. `sheet` and `cells` ("B2:E80") choose a part of a workbook.
+    shipped series. `sheet` (a name, or a number from 1) and `cells` ("B2:E80") choose a part of a
+    workbook.
     """
     sample = Sample(start, end, ranges(missing))
     if columns is not None:
-        columns = [columns] if isinstance(columns, str) else list(columns)
+        columns = [columns] if isinstance(columns, str) else list(map(str, columns))
+    sheet = None if sheet is None else str(sheet)
     if isinstance(source, str | PathLike) and is_recipe(Path(source)):
         return build(read_recipe(Path(source)), columns, sample, refresh)
     if refresh:
@@ -80,9 +83,29 @@ def _is_daily(dataset: Dataset) -> bool:
     return isinstance(index, pd.PeriodIndex) and frequency_of(index) == "D"
 
 
+def _is_clean(frame: pd.DataFrame) -> bool:
+    """Whether the table is as `Dataset` describes it."""
+    if (
+        not isinstance(frame, pd.DataFrame)
+        or frame.columns.inferred_type != "string"
+        or frame.empty
+    ):
+        return False
+    if isinstance(frame.index, pd.PeriodIndex):
+        regular = _is_daily(Dataset(frame)) or (np.diff(frame.index.asi8) == 1).all()
+    else:
+        regular = isinstance(frame.index, pd.RangeIndex) and frame.index.step == 1
+    return bool(
+        regular and (frame.dtypes == np.float64).all() and not np.isinf(frame).any(axis=None)
+    )
+
+
 def _read(
     source: object, columns: Sequence[str] | None, sheet: str | None, cells: str | None
 ) -> Dataset:
+    if isinstance(source, Dataset) and not _is_clean(source.frame):  # made or changed by hand
+        read = _read(source.frame, columns, sheet, cells)
+        return replace(source, frame=read.frame, notes=(*source.notes, *read.notes))
     if isinstance(source, Dataset):
         wanted = list(columns or source.frame.columns)
         with context(source.name):
@@ -93,7 +116,8 @@ def _read(
         return Dataset(table.frame, "DataFrame", table.notes)
     if not isinstance(source, str | PathLike):
         raise DataError(
-            f"data must be a path, a recipe's name or a DataFrame, not {type(source).__name__}."
+            f"data must be a path, a recipe's name or a DataFrame, not {type(source).__name__}. "
+            "pandas.DataFrame(...) makes one, with a column for each observable."
         )
     path = _locate(Path(source).expanduser())
     table, origin = read_file(path, columns, sheet=sheet, cells=cells)

@@ -37,8 +37,11 @@ def _match(name: str, wanted: set[str], names: Sequence[str], alike: list[int], 
         named = [other for other in names if other]
         spare = [other for other in named if other not in wanted and other.isprintable()]
         listed = ", ".join(map(quoted, named[:_LISTED])) + ", ..." * (len(named) > _LISTED)
+        present = {other.casefold() for other in (name, *named)}
+        absent = [other for other in wanted if other.casefold() not in present]
+        also = f" Also missing: {', '.join(sorted(absent)[:_LISTED])}." if absent else ""
         raise DataError(
-            f"there is no {noun} '{name}'.{suggestion(name, spare)} "
+            f"there is no {noun} '{name}'.{suggestion(name, spare)}{also} "
             f"The {noun}s are: {listed or 'none'}."
         )
     return found[0]

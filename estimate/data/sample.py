@@ -73,7 +73,9 @@ class Sample:
 
 def ranges(missing: Bound | Iterable[Bound] | None) -> tuple[str, ...]:
     """One range an item, from a list of ranges or from text with commas between them."""
-    items = [missing] if isinstance(missing, Bound) else missing or ()
+    if missing is None:
+        return ()
+    items = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
     return tuple(part.strip() for item in items for part in str(item).split(",") if part.strip())
 
 
@@ -92,7 +94,11 @@ def _range(text: str, index: pd.Index) -> tuple[pd.Period | int, pd.Period | int
     # In dated data, the colon of 2020:2 belongs to the date.
     colon = r":(?=\s*(?:[Qq]\d\D?)?\d{4})" if isinstance(index, pd.PeriodIndex) else ":"
     ends = re.split(colon, text, maxsplit=1)
-    first, last = _label(ends[0], index, "start"), _label(ends[-1], index, "end")
+    try:
+        first, last = _label(ends[0], index, "start"), _label(ends[-1], index, "end")
+    except DataError as error:
+        advice = " Write a range as FROM:TO." if len(ends) == 1 else ""
+        raise DataError(f"{error}{advice}") from None
     if first > last:
         raise DataError(f"the missing periods '{text}' end before they start.")
     return first, last

@@ -86,6 +86,7 @@ class Definition:
     parameters: tuple[Declaration, ...]
     equations: tuple[Equation, ...]
     values: Mapping[str, float]  # of parameters; an unset one is absent
+    computed_from: Mapping[str, frozenset[str]] = field(default_factory=dict)  # for some of those
     local_variables: Mapping[str, Expression] = field(default_factory=dict)
     expectations: Mapping[str, Expression] = field(default_factory=dict)  # auxiliaries, by name
     steady_state_model: tuple[Assignment, ...] | None = None

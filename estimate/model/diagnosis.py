@@ -9,6 +9,7 @@ from estimate.kernels.verdict import Verdict
 from estimate.model.engine import Engine
 from estimate.model.qz import solve_by_qz
 from estimate.model.solution import Solution
+from estimate.text import counted
 
 SHOWN = 5
 
@@ -96,7 +97,10 @@ def _collinear(engine: Engine) -> str:
 
 def _blanchard_kahn(engine: Engine, verdict: Verdict) -> str:
     unstable, forward = solve_by_qz(engine.jacobian()).unstable_roots, len(engine.forward)
-    count = f"{unstable} roots outside the unit circle for {forward} forward-looking variables"
+    count = (
+        f"{counted(unstable, 'root')} outside the unit circle for "
+        f"{counted(forward, 'forward-looking variable')}"
+    )
     if verdict == Verdict.INDETERMINATE:
         cause = f"the model is indeterminate: {count}"
     elif unstable == forward:

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimate.errors import EstimateError, ModelError, SolutionError, suggestion
+from estimate.arguments import by_name
+from estimate.errors import EstimateError, ModelError, SolutionError, notify, suggestion
 from estimate.kernels.verdict import Verdict
 from estimate.model.auxiliary import canonical_form
 from estimate.model.bounds import require_feasible
@@ -19,6 +20,9 @@ from estimate.model.expressions import date_of, symbols_in
 from estimate.model.lowering import Lowered, lower_model
 from estimate.model.qz import solve_by_qz
 from estimate.model.solution import LawOfMotion, Solution
+
+_EXAMPLE = "{'alpha': 0.3}"
+_LISTED = 6
 
 
 class Model:
@@ -53,6 +57,14 @@ class Model:
     def solve(self, parameters: Mapping[str, float] | None = None) -> Solution:
         """The first-order solution. Parameters that are not given keep the file's values."""
         values, engine = self.vector(parameters), self._engine
+        given = by_name("parameters", parameters, _EXAMPLE)
+        for name, value in given.items():
+            if value < 0 and self.position[name] in (
+                *self.shock_cov.stderr,
+                *self.error_cov.stderr,
+            ):
+                raise EstimateError(f"'{name}' is a standard deviation, so it cannot be {value:g}.")
+        self.note_left_behind([n for n, x in given.items() if x != self._defaults[n]], given)
         verdict, solution = self.try_solve(engine, values)
         if solution is None:
             raise SolutionError(f"{self.name}: {explain(engine, verdict)}")
@@ -82,7 +94,7 @@ class Model:
     def vector(self, parameters: Mapping[str, float] | None = None) -> np.ndarray:
         """All parameter values in the kernels' order, checked."""
         values = self.vector_as_given()
-        for name, value in dict({} if parameters is None else parameters).items():
+        for name, value in by_name("parameters", parameters, _EXAMPLE).items():
             values[self.settable(name)] = _finite(name, value)
         for name, where in self._required.items():
             if math.isnan(values[self.position[name]]):
@@ -96,8 +108,7 @@ class Model:
     def settable(self, name: str) -> int:
         """The position of a parameter that a user may change or estimate."""
         if name not in self.position:
-            hint = suggestion(name, self.position)
-            raise EstimateError(f"'{name}' is not a parameter of {self.name}.{hint}")
+            raise EstimateError(f"'{name}' is not a parameter of {self.name}.{self._hint(name)}")
         for line in self.definition.steady_state_model or ():
             if line.name == name and name not in self._required:
                 raise EstimateError(
@@ -105,6 +116,21 @@ class Model:
                     "set nor estimated. Change the parameters that it is computed from."
                 )
         return self.position[name]
+
+    def note_left_behind(self, moved: Collection[str], given: Collection[str] = ()) -> None:
+        """Warn of values that the file computed from the `moved` parameters, and that stay put."""
+        behind = [
+            f"{name} (from {', '.join(sorted(sources.intersection(moved)))})"
+            for name, sources in self.definition.computed_from.items()
+            if name not in moved and name not in given and not sources.isdisjoint(moved)
+        ]
+        if behind:
+            listed = ", ".join(behind[:_LISTED]) + " and others" * (len(behind) > _LISTED)
+            notify(
+                f"{self.name}: these were computed once, from the file's values, and do not follow "
+                f"a change in them: {listed}. To have one follow, write its formula in the model "
+                "block, as in '# b = 1 - a;'."
+            )
 
     def check_shock_count(self, values: np.ndarray, estimated: Collection[int]) -> None:
         """Refuse a likelihood that is singular whatever the parameters at `estimated` are."""
@@ -138,6 +164,12 @@ class Model:
             mean, engine.states, schur.transition, schur.impact, self.shock_cov.at(values)
         )
         return Verdict.OK, Solution(self, law, schur.roots, engine.named_values())
+
+    def _hint(self, name: str) -> str:
+        subject = str(name).removeprefix("stderr ").strip()
+        if subject in self.shocks or (subject != name and subject in self.observables):
+            return f" The standard deviation of {subject} is '{stderr_name(subject)}'."
+        return " It is a variable." if name in self.variables else suggestion(name, self.position)
 
     @cached_property
     def _lowered(self) -> Lowered:

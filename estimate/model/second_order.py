@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
+from estimate.arguments import expect
 from estimate.errors import ModelError, SolutionError
 from estimate.model.expressions import dated
 from estimate.model.hessian import Derivatives, differentiate_twice
@@ -92,6 +93,7 @@ class SecondOrder:
 
 def second_order(solution: Solution) -> SecondOrder:
     """Extend a first-order solution to second order."""
+    expect(solution, Solution, "second_order")
     law = solution.law
     _check_size(solution)
     derivatives = differentiate_twice(solution)

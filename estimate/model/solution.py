@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from estimate.errors import EstimateError
+from estimate.arguments import check_responses
 from estimate.model.bounds import warn_of_breaches
 from estimate.model.covariance import lower_factor
 from estimate.model.expressions import Expression
@@ -70,8 +70,7 @@ class Solution:
         """
         import xarray as xr
 
-        if periods < 1:
-            raise EstimateError(f"periods must be at least 1, not {periods}.")
+        check_responses(periods, size)
         model = self.model
         impulses = (
             lower_factor(self.law.shock_cov) if size is None else size * np.eye(len(model.shocks))

@@ -8,11 +8,12 @@ reader            where to stop, and the Definition
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from estimate import shipped
+from estimate.arguments import by_name, described
 from estimate.errors import ModelError, notify, suggestion
 from estimate.model.definition import Definition
 from estimate.model.expressions import Expression
@@ -30,16 +31,20 @@ __all__ = ["load_model", "model_from_source", "parse_expression"]
 
 def load_model(model: str | os.PathLike[str], defines: Mapping[str, object] | None = None) -> Model:
     """Read a shipped model by name, or a .mod file. `defines` acts as Dynare's -D."""
-    known = shipped.models()
+    if not isinstance(model, str | os.PathLike):
+        raise ModelError(f"load_model needs a name or a path, and not {described(model)}.")
+    known, defines = shipped.models(), by_name("defines", defines, "{'SECTORS': 2}")
     is_shipped = isinstance(model, str) and model in known
     path = known[str(model)] if is_shipped else _model_file(model, list(known))
-    lines, notices = expand(read_text(path), path.name, path.parent, defines or {})
+    lines, notices = expand(read_text(path), path.name, path.parent, defines)
     name = str(model) if is_shipped else path.stem
     refuse_steady_state_file(path)
     definition, remarks = read_definition(Source(lines), name, path.parent)
     for notice in notices if is_shipped else notices + remarks:
         notify(notice)
-    switches = {name: str(value) for name, value in (defines or {}).items()}
+    if is_shipped:  # its page says which values are tied
+        definition = replace(definition, computed_from={})
+    switches = {name: str(value) for name, value in defines.items()}
     return Model(replace(definition, defines=switches, shipped=is_shipped))
 
 
@@ -49,9 +54,15 @@ def model_from_source(source: str, name: str = "model") -> Model:
     return Model(read_definition(Source(lines), name, None)[0])
 
 
-def parse_expression(text: str, definition: Definition, where: str) -> Expression:
-    """A formula in a model's variables, parameters and model-local variables, without dates."""
+def parse_expression(
+    text: str, definition: Definition, where: str, parameters: Iterable[str] = ()
+) -> Expression:
+    """A formula in a model's variables, parameters and model-local variables, without dates.
+
+    `parameters` adds names that the file does not declare, such as SE_e.
+    """
     symbols = Symbols()
+    symbols.kinds |= dict.fromkeys(parameters, Kind.PARAMETER)
     symbols.kinds |= {each.name: Kind.VARIABLE for each in definition.variables}
     symbols.kinds |= {each.name: Kind.PARAMETER for each in definition.parameters}
     build = FormulaBuilder(symbols, dynamic=False)
@@ -62,9 +73,17 @@ def parse_expression(text: str, definition: Definition, where: str) -> Expressio
 
 def _model_file(model: str | os.PathLike[str], known: list[str]) -> Path:
     """As in Dynare, the extension may be left out."""
-    for path in (os.fspath(model), f"{os.fspath(model)}.mod"):
+    name = os.path.expanduser(model)  # noqa: PTH111 (pathlib raises on an unknown user)
+    for path in (name, f"{name}.mod"):
         if os.path.isfile(path):  # noqa: PTH113 (pathlib raises on a name that is too long)
             return Path(path)
+    if os.path.isdir(name):  # noqa: PTH112
+        inside = ", ".join(sorted(path.name for path in Path(name).glob("*.mod"))[:10])
+        raise ModelError(
+            f"'{model}' is a folder. Name a .mod file{inside and f' in it: {inside}'}."
+        )
+    if "\n" in name:
+        raise ModelError("load_model needs a path, and not a model's text. Save it as a .mod file.")
     raise ModelError(
         f"'{model}' is neither a file nor a shipped model ({', '.join(known)})."
         f"{suggestion(str(model), known)}"

@@ -139,6 +139,9 @@ class EstimatedParameters:
         if at < len(fields) and words[at] not in _FAMILIES:
             hint = suggestion(words[at], _FAMILIES)
             raise ModelError(f"{clause.where}: '{words[at]}' is not a prior shape.{hint}")
+        for word in map(_word, fields) if at == len(fields) else ():
+            if f"{word.lower()}_pdf" in _FAMILIES and not self._is_value(word, fields, clause):
+                raise ModelError(f"{clause.where}: write the prior's shape as '{word}_pdf'.")
         before, after = self._numbers(fields[:at], clause), self._numbers(fields[at + 1 :], clause)
         if at not in (0, 1, 3) or not (at == len(fields) or 2 <= len(after) <= 5):
             raise ModelError(f"{clause.where}: the fields must be: {_FORM}.")
@@ -147,6 +150,15 @@ class EstimatedParameters:
         family = _FAMILIES[words[at]] if after else NO_PRIOR
         p3, p4, lower, upper = map(_finite, (p3, p4, lower, upper))
         return Estimated(name, family, mean, sd, p3, p4, lower, upper, start, clause.where)
+
+    def _is_value(self, word: str, fields: list[Node], clause: Clause) -> bool:
+        """`beta` may be a parameter too: in `rho, beta, 0.5, 0.2`, only the order tells."""
+        if word not in self._workspace.parameters and word not in self._workspace.matlab:
+            return False
+        if len(fields) != 3 or _word(fields[0]) != word:
+            return True
+        lower, upper = self._numbers(fields[1:], clause)
+        return lower is None or upper is None or lower < upper
 
     def _amend(self, keyword: str, name: str, fields: list[Node], clause: Clause) -> None:
         numbers = self._numbers(fields, clause)

@@ -165,6 +165,11 @@ def _with_values(
     return replace(
         definition,
         values={name: value for name, value in values.items() if not math.isnan(value)},
+        computed_from={
+            name: sources
+            for name, sources in calibration.computed_from.items()
+            if sources and (name in needed or name not in calibration.parameters)
+        },
         initval=tuple(Assignment(k, se.Float(x), at) for k, (x, at) in calibration.initval.items()),
         stderr=stderr | calibration.stderr,
         correlations=correlations | calibration.correlations,

@@ -29,6 +29,7 @@ class Calibration:
     initval: dict[str, tuple[float, str]]
     stderr: dict[str, float]
     correlations: dict[Pair, float]
+    computed_from: dict[str, frozenset[str]]  # the parameters behind a value
 
     def by_name(self) -> dict[str, float]:
         """The known values, under the names by which they are estimated."""
@@ -62,10 +63,12 @@ class Script:
             dict(self.workspace.initval),
             dict(self.shocks.stderr),
             self.shocks.correlations(),
+            self.workspace.computed_from | self.shocks.computed_from,
         )
 
     def follow(self, statement: Statement) -> None:
         keyword = statement.keyword
+        self.workspace.take_read()  # what earlier statements read is no part of this one
         if keyword == MATLAB:
             self._matlab(statement)
         elif self.matlab.skipping or keyword in keywords.STRUCTURE:
@@ -74,6 +77,8 @@ class Script:
             raise refusal(statement)
         elif keyword == ASSIGNMENT:
             self._assign(statement.head)
+        elif keyword == "set_time":
+            return  # a date is no formula, and the data bring their own
         elif keyword in keywords.PASSED_OVER:
             statement.head.parse("command")  # a missing ';' would hide the next statement
         elif keyword in ("steady", "check", "resid", "stoch_simul"):

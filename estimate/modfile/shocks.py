@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from estimate.errors import ModelError
+from estimate.model.definition import stderr_name
 from estimate.modfile.options import Options
 from estimate.modfile.statements import Clause, Statement
 from estimate.modfile.symbols import Kind, Symbols
@@ -22,11 +23,13 @@ class Shocks:
         self.covariances: dict[Pair, float] = {}
         self.stated_correlations: dict[Pair, float] = {}
         self.places: dict[Pair, str] = {}
+        self.computed_from: dict[str, frozenset[str]] = {}  # the parameters behind each SE_<name>
         self._workspace, self._observables = workspace, observables
 
     def read(self, block: Statement) -> None:
         if "overwrite" in Options.of(block):
             self.stderr, self.covariances, self.stated_correlations = {}, {}, {}
+            self.computed_from = {}
         entries = list(self._entries(block))
         for word, names, value, where in sorted(entries, key=lambda entry: entry[0] == "corr"):
             if not math.isfinite(value):
@@ -111,7 +114,10 @@ class Shocks:
                 clause = clause.part(len(word))
                 formula = clause.parse("expression")
             names = [self.subject(token, subject) for token in (first, second) if token]
-            yield word, names, self._workspace.number(formula, clause), clause.where
+            value, read = self._workspace.number(formula, clause), self._workspace.take_read()
+            if len(names) == 1:
+                self.computed_from[stderr_name(names[0])] = read
+            yield word, names, value, clause.where
 
 
 def ordered(symbols: Symbols, first: str, second: str, *, where: str) -> Pair:

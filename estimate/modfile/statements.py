@@ -135,6 +135,11 @@ def _keyword_statement(source: Source, keyword: str, start: int) -> Statement:
         clause, position = _clause(source, position)
         if clause.text.lower().split() == ["end"]:
             break
+        if clause.text.strip().lower() in keywords.BLOCKS:
+            raise ModelError(
+                f"{head.where}: the {keyword} block has no 'end;' before the "
+                f"{clause.text.strip()} block at {clause.where}."
+            )
         for stray in (word for word in _STRAY_END.finditer(clause.text) if word["end"]):
             where, side = clause.part(stray.start()).where, "before" if stray.start() else "after"
             raise ModelError(f"{where}: syntax error: a ';' is missing {side} 'end'.")

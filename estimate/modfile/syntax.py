@@ -1,5 +1,7 @@
 """The parsers, and their errors in a user's words."""
 
+import re
+import unicodedata
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
@@ -44,6 +46,13 @@ def _hint(text: str, offset: int) -> str:
     unclosed = before.count("(") - before.count(")")
     if not rest.strip():
         return " A '(' is not closed." if unclosed > 0 else ""
+    if not rest[0].isascii():
+        name = unicodedata.name(rest[0], "character").lower()
+        return f" The {name} is not ASCII. If it was pasted from a document, type it again."
+    if rest[0] == "*" and before.endswith("*"):
+        return " Write a power as a^b."
+    if rest[0] in "[{" and re.match(r".\s*(t\s*)?[-+]\s*\d+\s*[]}]", rest):
+        return " Write a lag as x(-1), and a lead as x(+1)."
     if rest[0] == ")":
         return "" if unclosed else " No '(' is open."
     if "\n" in before[len(before.rstrip()) :] and not unclosed:

@@ -30,6 +30,9 @@ class Workspace:
         self.matlab: dict[str, Value] = {}
         self.initval: dict[str, tuple[float, str]] = {}  # each value with its line
         self.shadowed: dict[str, str] = {}  # parameters whose name MATLAB code assigned, and where
+        self.computed_from: dict[str, frozenset[str]] = {}  # the parameters behind each parameter
+        self._behind: dict[str, frozenset[str]] = {}  # and behind each of MATLAB's variables
+        self._read: set[str] = set()
         self._fields: dict[str, set[str]] = {}  # of each structure, by their full names
         self._levels: dict[str, Value] = {}  # of variables: initval, then the steady state
 
@@ -37,6 +40,13 @@ class Workspace:
         self.parameters[name] = self.matlab[name] = value
         self.assigned_at[name] = where
         self.shadowed.pop(name, None)
+        self.computed_from[name] = self.take_read() - {name}
+        self._behind[name] = self.computed_from[name] | {name}
+
+    def take_read(self) -> frozenset[str]:
+        """The parameters behind the formulas evaluated since the last call."""
+        read, self._read = self._read, set()
+        return frozenset(read)
 
     def set_matlab(self, name: str, value: Value, where: str) -> None:
         """`name` may be a field of a structure, as in `p.alpha`."""
@@ -45,7 +55,7 @@ class Workspace:
         for dot in islice(re.finditer(r"\.", name), limits.NESTING):
             self.matlab[name[: dot.start()]] = not_run(where)
             self._fields.setdefault(name[: dot.start()], set()).add(name)
-        self.matlab[name] = value
+        self.matlab[name], self._behind[name] = value, self.take_read()
         if self.symbols.kinds.get(name) == Kind.PARAMETER and self.parameters.get(name) != value:
             self.shadowed[name] = where
 
@@ -85,6 +95,7 @@ class Workspace:
 
     def _matlab_scalar(self, clause: Clause) -> float:
         def look_up(name: Node) -> Value:
+            self._read |= self._behind.get(name, set())
             return self.matlab.get(name, CONSTANTS.get(name, not_run(clause.where)))
 
         try:
@@ -117,6 +128,7 @@ class Workspace:
 
     def _look_up(self, name: Node, clause: Clause) -> Value:
         kind, where = self.symbols.kinds.get(name), clause.at(name)
+        self._read |= self._behind.get(name, set())
         if kind == Kind.PARAMETER:
             return self.parameters.get(name, Unknown(f"'{name}' has no value at {where}"))
         if kind:

@@ -11,8 +11,11 @@ import numpy as np
 import pandas as pd
 
 from estimate import shipped
-from estimate.data import Dataset, load_dataset
-from estimate.errors import DataError, EstimateError, ModelError, PriorError
+from estimate.arguments import described
+from estimate.data import Dataset, load_dataset, recipe_names
+from estimate.data.frequency import NAMES, UNITS, frequency_of
+from estimate.data.recipes.recipe import read_recipe
+from estimate.errors import DataError, EstimateError, ModelError, PriorError, notify
 from estimate.model.definition import EstimationOptions
 from estimate.model.model import Model
 from estimate.priors import Priors, read_priors
@@ -25,9 +28,9 @@ _RANGES = {"first_obs": (1, None), "nobs": (1, None), "presample": (0, None), "l
 
 def default_data(model: Model, **options: Any) -> Dataset:
     """The recipe of a shipped model, or the datafile that `estimation` names."""
-    definition, given = model.definition, model.definition.options
+    given = model.definition.options
     _check_observables(model)
-    if definition.shipped and (shipped.DATA / "recipes" / f"{model.name}.toml").is_file():
+    if _has_recipe(model):
         return load_dataset(model.name, model.observables, **options)
     if given.datafile is None:
         raise DataError(
@@ -47,20 +50,22 @@ def data_for(model: Model, source: DataSource) -> Dataset:
     _check_observables(model)
     if source is None:
         return default_data(model)
-    if not isinstance(source, Dataset):
-        return load_dataset(source, model.observables)
-    absent = [name for name in model.observables if name not in source.frame]
-    if absent:
-        raise DataError(f"{source.name} has no column for {', '.join(absent)}.")
-    return replace(source, frame=source.frame[list(model.observables)])
+    data = load_dataset(source, model.observables)
+    note = _on_frequency(model, data)
+    if not note or note in data.notes:
+        return data
+    notify(note)
+    return replace(data, notes=(*data.notes, note))
 
 
 def priors_for(model: Model, source: PriorSource) -> Priors:
     own = shipped.PRIORS / f"{model.name}.toml"
     if isinstance(source, Priors):
         priors = source
-    elif source is not None:
+    elif isinstance(source, str | PathLike):
         priors = read_priors(source)
+    elif source is not None:
+        raise PriorError(f"priors must be the path of a TOML file, and not {described(source)}.")
     elif model.definition.shipped and own.is_file():
         priors = read_priors(own)
     elif model.definition.estimated:
@@ -75,6 +80,8 @@ def priors_for(model: Model, source: PriorSource) -> Priors:
             model.settable(prior.name)
         except EstimateError as error:
             raise PriorError(f"{prior.given.where}: {error}") from None
+    if not isinstance(source, Priors):  # a copy for a worker, or a stored run, does not repeat it
+        model.note_left_behind(priors.names)
     return priors.for_model(model)
 
 
@@ -82,6 +89,8 @@ def options_for(model: Model, changes: Mapping[str, Any]) -> EstimationOptions:
     """The file's options, with those changes that are not None."""
     given = {name: value for name, value in changes.items() if value is not None}
     options = replace(model.definition.options, **given)
+    if options.prefilter not in (False, True):
+        raise EstimateError(f"prefilter must be True or False, not {options.prefilter!r}.")
     for name, (least, most) in _RANGES.items():
         value = getattr(options, name)
         if value is None:
@@ -113,6 +122,23 @@ def sample_of(model: Model, data: Dataset, options: EstimationOptions) -> pd.Dat
             )
         sample = sample.map(np.log)
     return sample - sample.mean() if options.prefilter else sample
+
+
+def _has_recipe(model: Model) -> bool:
+    return model.definition.shipped and model.name in recipe_names()
+
+
+def _on_frequency(model: Model, data: Dataset) -> str:
+    """A model file does not say how long its period is, but a shipped model's recipe does."""
+    if not _has_recipe(model) or not isinstance(data.frame.index, pd.PeriodIndex):
+        return ""
+    own, given = read_recipe(model.name).frequency, frequency_of(data.frame.index)
+    if own == given:
+        return ""
+    return (
+        f"{data.name} is {NAMES[given]}, but {model.name} is a {NAMES[own]} model, so each "
+        f"{UNITS[given]} is taken for a {UNITS[own]}. A recipe can convert the series."
+    )
 
 
 def _check_observables(model: Model) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from estimate.arguments import expect
 from estimate.errors import EstimateError, ModelError, PriorError, SolutionError, suggestion
 from estimate.kernels.density import Stage
 from estimate.kernels.verdict import Verdict
@@ -55,8 +56,7 @@ class Posterior:
         prefilter: bool | None = None,
         lik_init: int | None = None,
     ) -> None:
-        if not isinstance(model, Model):
-            raise EstimateError(f"Posterior needs a Model, from load_model, and not {model!r}.")
+        expect(model, Model, "Posterior")
         if model.definition.not_estimable:
             raise ModelError(model.definition.not_estimable)
         changes = (first_obs, nobs, presample, prefilter, lik_init)
@@ -102,6 +102,7 @@ class Posterior:
     def require(self, point: Point = None) -> None:
         """Raise the error that says why the point is rejected, if it is."""
         x = self.vector(point)
+        self._check_finite(x)
         verdict = self.verdict(x)
         if verdict == Verdict.OUTSIDE_PRIOR:
             prior, value = min(
@@ -109,7 +110,7 @@ class Posterior:
             )
             raise PriorError(
                 f"{prior.given.where}: the prior of '{prior.name}' has no density at {value:g}. "
-                f"Choose a value between {prior.lower:g} and {prior.upper:g}."
+                f"Choose a value strictly between {prior.lower:g} and {prior.upper:g}."
             )
         if verdict == Verdict.CONSTRAINT:
             raise PriorError(
@@ -130,7 +131,7 @@ class Posterior:
                 raise EstimateError(f"'{name}' is not an estimated parameter.{hint}")
             point = [point.get(*pair) for pair in zip(self.names, self.start, strict=True)]
         try:
-            x = np.asarray(point, float)
+            x = np.array(point, float, ndmin=1, copy=None)
         except (TypeError, ValueError):
             raise EstimateError("The parameters' values must be numbers.") from None
         if x.shape != self.start.shape:
@@ -163,9 +164,14 @@ class Posterior:
         return Density(self._likelihood, self.priors, self._constraints, self._values)
 
     def _all_values(self, x: np.ndarray) -> np.ndarray:
+        self._check_finite(x)
         values = self._values.copy()
         values[self._positions] = x
         return values
+
+    def _check_finite(self, x: np.ndarray) -> None:
+        for at in np.flatnonzero(~np.isfinite(x))[:1]:
+            raise EstimateError(f"'{self.names[at]}' must be a finite number, not {x[at]}.")
 
     def _failure(self, verdict: Verdict) -> SolutionError:
         return SolutionError(f"{self.model.name}: {self._likelihood.explain(verdict)}")

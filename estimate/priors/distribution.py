@@ -100,7 +100,7 @@ def _fit(given: Estimated) -> tuple[float, float, Shape]:
     if given.family == "uniform" and math.isfinite(high - low):
         mean, sd = (low + high) / 2, (high - low) / math.sqrt(12)
     if mean is None or sd is None:
-        other = ", or p3 and p4" if given.family == "uniform" else ""
+        other = ", or its ends as p3 and p4" if given.family == "uniform" else ""
         raise UnfitError(f"needs a mean and an sd{other}")
     if not (0 < sd < math.inf or (sd == math.inf and given.family.startswith("inv_gamma"))):
         raise UnfitError(f"needs a positive, finite sd, not {sd:g}")

@@ -18,7 +18,7 @@ _SYNONYMS = {"inv_gamma1": "inv_gamma"}
 
 def read_priors(path: str | PathLike[str]) -> Priors:
     try:
-        with Path(path).open("rb") as file:
+        with Path(path).expanduser().open("rb") as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise PriorError(f"Cannot read the priors file '{path}': {error.strerror}.") from None

@@ -37,7 +37,9 @@ def _margins(text: str, model: Model, where: str) -> list[Expression]:
     if len(parts) == 1:
         raise PriorError(f"{where}: '{text}' is not an inequality, such as 'a > b - 1'.")
     try:
-        sides = [parse_expression(side, model.definition, where) for side in parts[::2]]
+        sides = [
+            parse_expression(side, model.definition, where, model.position) for side in parts[::2]
+        ]
     except ModelError as error:
         raise PriorError(str(error)) from None
     margins = []

@@ -120,7 +120,7 @@ def test_prior_to_posterior_for_two_normals(posterior):
 
 
 def test_bad_arguments_are_named(posterior, draws):
-    with pytest.raises(estimate.EstimateError, match="a Run or a Posterior"):
+    with pytest.raises(estimate.EstimateError, match=r"needs a Run, .* or a Posterior"):
         estimate.Analysis(posterior.model)
     with pytest.raises(estimate.EstimateError, match="no column for the parameter 'kappa'"):
         estimate.Analysis(posterior, draws.drop(columns="kappa"))

@@ -88,7 +88,7 @@ def test_units_do_not_decide_the_verdict(unit):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"phi": 0.9999}, "indeterminate: 1 roots outside the unit circle for 2 forward"),
+        ({"phi": 0.9999}, "indeterminate: 1 root outside the unit circle for 2 forward"),
         ({"rho": 1.001}, "no stable solution: 3 roots"),
         ({"phy": 1}, "'phy' is not a parameter of model. Did you mean 'phi'"),
         ({"phi": np.nan}, "'phi' must be a finite number"),

@@ -49,7 +49,7 @@ def test_the_density_is_the_prior_times_the_likelihood():
     ("point", "verdict", "message"),
     [
         ({"SE_e": 5}, Verdict.OUTSIDE_PRIOR, "the prior of 'SE_e' has no density at 5"),
-        ({"rho": np.nan}, Verdict.OUTSIDE_PRIOR, "the prior of 'rho' has no density at nan"),
+        ({"rho": np.nan}, Verdict.OUTSIDE_PRIOR, "'rho' must be a finite number, not nan"),
         ({"mu": 0.5}, Verdict.CONSTRAINT, "'rho < mu' does not hold"),
         ({"mu": 4}, Verdict.CONSTRAINT, "'m < 1.5' does not hold"),
         ({"rho": 1.2, "mu": 2}, Verdict.NO_STABLE_SOLUTION, "no stable solution"),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from estimate.data.dataset import Source, checksum
@@ -30,7 +31,10 @@ def read_file(
 
 def read_frame(frame: pd.DataFrame, wanted: Sequence[str] | None) -> Table:
     with context("DataFrame"):
-        return _announced(read_sheet(sheet_of(frame), wanted, header_at=0), "DataFrame")
+        table = read_sheet(sheet_of(frame), wanted, header_at=0)
+    if not isinstance(table.frame.index, pd.PeriodIndex):
+        table = replace(table, notes=(*table.notes, *_dropped_rows(frame.index)))
+    return _announced(table, "DataFrame")
 
 
 def read_content(
@@ -80,6 +84,19 @@ def _read_best_sheet(sheets: Sequence[Sheet], wanted: Sequence[str] | None) -> T
     rivals = [sheet.name for sheet in sheets if sheet is not best and score(sheet) == score(best)]
     notes = [f"sheet {quoted(best.name)} was read, and not {quoted(name)}." for name in rivals[:1]]
     return replace(table, notes=(*notes, *table.notes))
+
+
+def _dropped_rows(index: pd.Index) -> list[str]:
+    """Without dates, only the index shows that `dropna` has taken periods from the middle."""
+    if not pd.api.types.is_integer_dtype(index) or len(index) < 3 or index.hasnans:
+        return []
+    steps = np.diff(index.to_numpy(np.int64))
+    return [
+        f"the index jumps from {index[at]} to {index[at + 1]}, but the rows were read as "
+        "consecutive periods. Keep a period without values as a row of NaN."
+        for at in np.flatnonzero(steps != 1)[:1]
+        if 2 * (steps == 1).sum() >= len(steps)
+    ]
 
 
 def _announced(table: Table, where: str) -> Table:

@@ -1,0 +1,68 @@
+"""Checks of what Python callers pass."""
+
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from estimate.errors import EstimateError
+
+MOST_PERIODS = 10_000  # of impulse responses
+_MAKERS = {
+    "Model": "estimate.load_model(...)",
+    "Solution": "model.solve()",
+    "Posterior": "estimate.Posterior(model, data)",
+}
+
+
+def expect(value: object, kind: type, caller: str) -> None:
+    """Refuse one of the package's objects in place of another, and say how to get the right one."""
+    if not isinstance(value, kind):
+        raise EstimateError(
+            f"{caller} needs a {kind.__name__}, from {_MAKERS[kind.__name__]}, "
+            f"and not {described(value)}."
+        )
+
+
+def by_name(argument: str, value: Any, example: str) -> dict[str, Any]:
+    """A mapping, a Series or a DataFrame's columns as a dictionary. None is an empty one."""
+    if value is None:
+        return {}
+    if not isinstance(value, Mapping | pd.Series | pd.DataFrame):
+        raise EstimateError(
+            f"{argument} must be a mapping such as {example}, and not {described(value)}."
+        )
+    return dict(value.items())
+
+
+def whole_number(name: str, value: int, *, least: int = 1) -> int:
+    if not isinstance(value, Integral) or value < least:
+        raise EstimateError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def numbers(argument: str, values: float | Iterable[float]) -> np.ndarray:
+    """One number or several, as a vector."""
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    try:
+        return np.fromiter(cast(Iterable[float], values if several else [values]), float)
+    except (TypeError, ValueError):
+        raise EstimateError(
+            f"{argument} must be a number or a list of numbers, and not {described(values)}."
+        ) from None
+
+
+def check_responses(periods: int, size: float | None) -> None:
+    if whole_number("periods", periods) > MOST_PERIODS:
+        raise EstimateError(f"periods must be at most {MOST_PERIODS:,}, not {periods:,}.")
+    if size is not None and not (isinstance(size, Real) and math.isfinite(size)):
+        raise EstimateError(f"size must be a finite number, not {size!r}.")
+
+
+def described(value: object) -> str:
+    """The value if it is short, or else its type."""
+    text = repr(value)
+    return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__}"
