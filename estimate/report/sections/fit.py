@@ -71,7 +71,7 @@ def _predictions(subject: Subject) -> Chart:
         size=Size.HALF,
         recessions=subject.recessions,
         note="Each prediction uses the data before its date, and parameters estimated on the "
-        f"whole sample. Those that only show the filter’s start are left out.{subject.shading_note}",
+        f"whole sample. The filter’s start is left out.{subject.shading_note}",
     )
 
 
