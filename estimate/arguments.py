@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from numbers import Integral, Real
+from contextlib import suppress
+from numbers import Integral
 from typing import Any, cast
 
 import numpy as np
@@ -55,11 +56,19 @@ def numbers(argument: str, values: float | Iterable[float]) -> np.ndarray:
         ) from None
 
 
-def check_responses(periods: int, size: float | None) -> None:
+def check_responses(periods: int, size: float | None) -> float | None:
+    """Check the arguments of `irf`, and give the size as a plain number."""
     if whole_number("periods", periods) > MOST_PERIODS:
         raise EstimateError(f"periods must be at most {MOST_PERIODS:,}, not {periods:,}.")
-    if size is not None and not (isinstance(size, Real) and math.isfinite(size)):
-        raise EstimateError(f"size must be a finite number, not {size!r}.")
+    return None if size is None else finite_number("size", size)
+
+
+def finite_number(name: str, value: float) -> float:
+    """Arrays without axes count, such as the mean of a DataArray."""
+    with suppress(TypeError, ValueError):
+        if np.ndim(value) == 0 and math.isfinite(value):
+            return float(value)
+    raise EstimateError(f"{name} must be a finite number, not {described(value)}.")
 
 
 def described(value: object) -> str:

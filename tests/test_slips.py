@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import estimate
 from estimate import Analysis, EstimateError, EstimateWarning, Posterior
+from estimate.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::estimate.errors.EstimateWarning")
 
@@ -58,6 +60,7 @@ def load(tmp_path):
         (lambda m: estimate.variance_decomposition(m.solve(), groups=["e"]), "groups must be"),
         (lambda m: estimate.variance_decomposition(m.solve(), horizons="a"), "must be a number"),
         (lambda m: estimate.simulate(m.solve(), 4, shocks=[1]), "shocks must be a mapping"),
+        (lambda m: estimate.simulate(m.solve(), 4, shocks={"u": 1}), "It has: e"),
         (lambda m: estimate.bands(DATA), "not a DataFrame"),
         (lambda m: Posterior(m, DATA, {"rho": 1}), "path of a TOML file"),
         (lambda m: Posterior(m, DATA, prefilter="no"), "True or False"),
@@ -93,6 +96,27 @@ def test_a_parameter_named_as_a_shape_may_be_a_start(load):
     with pytest.warns(EstimateWarning, match="lines without a prior"):
         model = load("beta_pdf, 0.5, 0.2", "beta, 0, 1")
     assert Posterior(model, DATA).start == [0.3]
+
+
+def test_a_size_may_be_the_mean_of_a_data_array(load):
+    found = load().solve().irf(2, size=xr.DataArray([1.0, 3.0]).mean())
+    assert found.to_numpy().ravel().tolist() == pytest.approx([2, 1])
+
+
+def test_an_edited_copy_of_the_parameters_can_be_solved(load):
+    model = load("b beta;", "b beta unset; steady_state_model; b = 1 - rho; y = 1; end;")
+    values = model.parameters
+    values["rho"] = 0.9
+    assert model.solve(values).parameters["b"] == pytest.approx(0.1)
+    values["b"] = 0.2
+    with pytest.raises(EstimateError, match="overwrites 'b'"):
+        model.solve(values)
+
+
+def test_two_settings_in_one_flag_are_told_apart(capsys):
+    with pytest.raises(SystemExit):
+        main(["solve", "casares", "--set", "alpha=0.3,beta=0.9"])
+    assert "repeat --set" in capsys.readouterr().err
 
 
 def test_set_time_is_passed_over(load):

@@ -74,7 +74,7 @@ class Analysis:
         levels: bool = False,
     ) -> xr.DataArray:
         """`Solution.irf` at each draw: (draw, shock, variable, period)."""
-        check_responses(periods, size)
+        size = check_responses(periods, size)
         chosen = self._select(variables, levels)
         shocks, each = list(self._model.shocks), []
         for law in (solution.law for solution in self._solutions):

@@ -13,6 +13,7 @@ from estimate.model.model import Model
 
 INITIAL_CONDITION = "initial condition"
 MEASUREMENT_ERROR = "measurement error"
+_LISTED = 12
 
 Names: TypeAlias = str | Iterable[str]
 Groups: TypeAlias = bool | Mapping[str, Names]
@@ -29,7 +30,9 @@ def positions(names: Names, known: Sequence[str], kind: str) -> list[int]:
     wanted = listed(names)
     for name in wanted:
         if name not in known:
-            raise EstimateError(f"'{name}' is not a {kind} of the model.{suggestion(name, known)}")
+            some = ", ".join(known[:_LISTED]) + ", ..." * (len(known) > _LISTED)
+            hint = suggestion(name, known) or f" It has: {some}."
+            raise EstimateError(f"'{name}' is not a {kind} of the model.{hint}")
     return [known.index(name) for name in wanted]
 
 

@@ -102,4 +102,7 @@ def _setting(text: str) -> tuple[str, float]:
             return name.strip(), float(value)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not NAME=NUMBER, as in alpha=0.3")
+    raise argparse.ArgumentTypeError(
+        f"'{text}' is not NAME=NUMBER, as in alpha=0.3"
+        + "; repeat --set for each" * (text.count("=") > 1)
+    )

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimate.arguments import by_name
+from estimate.arguments import by_name, finite_number
 from estimate.errors import EstimateError, ModelError, SolutionError, notify, suggestion
 from estimate.kernels.verdict import Verdict
 from estimate.model.auxiliary import canonical_form
@@ -21,7 +21,6 @@ from estimate.model.lowering import Lowered, lower_model
 from estimate.model.qz import solve_by_qz
 from estimate.model.solution import LawOfMotion, Solution
 
-_EXAMPLE = "{'alpha': 0.3}"
 _LISTED = 6
 
 
@@ -57,7 +56,7 @@ class Model:
     def solve(self, parameters: Mapping[str, float] | None = None) -> Solution:
         """The first-order solution. Parameters that are not given keep the file's values."""
         values, engine = self.vector(parameters), self._engine
-        given = by_name("parameters", parameters, _EXAMPLE)
+        given = self._changes(parameters)
         for name, value in given.items():
             if value < 0 and self.position[name] in (
                 *self.shock_cov.stderr,
@@ -94,8 +93,8 @@ class Model:
     def vector(self, parameters: Mapping[str, float] | None = None) -> np.ndarray:
         """All parameter values in the kernels' order, checked."""
         values = self.vector_as_given()
-        for name, value in by_name("parameters", parameters, _EXAMPLE).items():
-            values[self.settable(name)] = _finite(name, value)
+        for name, value in self._changes(parameters).items():
+            values[self.settable(name)] = finite_number(f"'{name}'", value)
         for name, where in self._required.items():
             if math.isnan(values[self.position[name]]):
                 raise ModelError(f"{where}: the parameter '{name}' has no value. Assign it one.")
@@ -165,6 +164,19 @@ class Model:
         )
         return Verdict.OK, Solution(self, law, schur.roots, engine.named_values())
 
+    def _changes(self, parameters: Mapping[str, float] | None) -> dict[str, float]:
+        """From an edited copy of `self.parameters`, drop what is untouched and never read."""
+        given = by_name("parameters", parameters, "{'alpha': 0.3}")
+        if given.keys() != self._defaults.keys():
+            return given
+        for name in {each.name for each in self.definition.parameters} - self._required.keys():
+            value, own = given[name], self._defaults[name]
+            if isinstance(value, float) and (
+                value == own or (math.isnan(value) and math.isnan(own))
+            ):
+                del given[name]
+        return given
+
     def _hint(self, name: str) -> str:
         subject = str(name).removeprefix("stderr ").strip()
         if subject in self.shocks or (subject != name and subject in self.observables):
@@ -221,12 +233,3 @@ def _trends(definition: Definition) -> dict[str, str]:
                 f"variable.{suggestion(trend, names)}"
             )
     return trends
-
-
-def _finite(name: str, value: float) -> float:
-    try:
-        if math.isfinite(value):
-            return float(value)
-    except TypeError:
-        pass
-    raise EstimateError(f"'{name}' must be a finite number, not {value!r}.")

@@ -70,7 +70,7 @@ class Solution:
         """
         import xarray as xr
 
-        check_responses(periods, size)
+        size = check_responses(periods, size)
         model = self.model
         impulses = (
             lower_factor(self.law.shock_cov) if size is None else size * np.eye(len(model.shocks))
