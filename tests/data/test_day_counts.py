@@ -1,5 +1,7 @@
 """Dates that Excel, Stata and R exported as bare counts of days."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -29,8 +31,9 @@ def test_the_origin_is_the_one_that_puts_the_days_at_the_edges_of_months(
 
 def test_a_skipped_quarter_is_found_in_counts_that_start_below_zero(write):
     days = pd.date_range("1959-01-01", periods=40, freq="QS").delete(7)
-    with pytest.raises(estimate.EstimateError, match="1960Q4 is skipped"):
-        estimate.load_dataset(write(table(days, "Stata")))
+    for text in (table(days, "Stata"), re.sub(r"(\d),", r"\1.0,", table(days, "Stata"))):
+        with pytest.raises(estimate.EstimateError, match="1960Q4 is skipped"):
+            estimate.load_dataset(write(text))
 
 
 def test_a_short_sample_that_fits_two_origins_is_refused(write):

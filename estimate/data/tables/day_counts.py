@@ -14,7 +14,7 @@ _ORIGINS = {
     "Stata's or SAS's day numbers": np.datetime64("1960-01-01"),
     "R's day numbers": np.datetime64("1970-01-01"),
 }
-_COUNT = re.compile(r"-?[0-9]{1,5}")
+_COUNT = re.compile(r"(-?[0-9]{1,5})(?:[.,]0)?")
 _FEWEST = 3
 _EARLIEST, _LATEST = np.datetime64("1800-01-01"), np.datetime64("2060-01-01")
 _ADVICE = "Format them as dates before you export them, as in 1993Q1 or 1993-01-31."
@@ -26,7 +26,8 @@ def as_dates(texts: Sequence[str]) -> tuple[list[str], str] | None:
     They do if, from one origin, all are the first days of months or all the last. Stata's first
     days are also Excel's last days, 60 years earlier, and then the size of the counts decides.
     """
-    counts = np.unique([int(text) for text in texts if _COUNT.fullmatch(text)])
+    days = {text: int(match[1]) for text in texts if (match := _COUNT.fullmatch(text))}
+    counts = np.unique(list(days.values()))
     if len(counts) < _FEWEST:
         return None
     fitting = [name for name, origin in _ORIGINS.items() if _mark_months(origin + counts)]
@@ -37,7 +38,7 @@ def as_dates(texts: Sequence[str]) -> tuple[list[str], str] | None:
     if len(fitting) > 1:
         raise DataError(f"the dates can be read as {fitting[0]} or as {fitting[1]}. {_ADVICE}")
     origin = _ORIGINS[fitting[0]]
-    return [str(origin + int(t)) if _COUNT.fullmatch(t) else t for t in texts], fitting[0]
+    return [str(origin + days[text]) if text in days else text for text in texts], fitting[0]
 
 
 def require_excel(last: pd.Period) -> None:
