@@ -5,8 +5,15 @@ import math
 import pandas as pd
 
 from estimate.papers.barbaro.economies import NO_ROLLOVER, PRINTED, PUBLISHED, ROLLOVER, Economies
-from estimate.papers.barbaro.exhibits import SHOWN, Chapter, described, figure, rising, signs
-from estimate.papers.replication import Check, Section, Table, compare
+from estimate.papers.barbaro.exhibits import (
+    SHOWN,
+    Chapter,
+    calibration_table,
+    figure,
+    rising,
+    signs,
+)
+from estimate.papers.replication import Check, Section, Table
 
 VARIANTS = (ROLLOVER, PRINTED, NO_ROLLOVER)
 PANELS = "Y C I L eta NE INC EX A_NE A mean_A W NW lev premium share"
@@ -34,14 +41,18 @@ def chapter(economies: Economies) -> Chapter:
             responses,
             *_calibration(economies),
         ),
-        "Repossessing a loan is costly, so a bank keeps alive a firm that loses less than that "
-        "cost. The benchmark forbids this roll-over. The chapter gives its results as figures and "
-        "words only, so we can test signs and little else.\n\n"
+        "Firms now borrow their capital from banks. Repossessing a loan is costly, so a bank rolls "
+        "it over if the firm loses less than that cost, and such a firm is called a zombie. The "
+        "benchmark forbids roll-over. There are two experiments: the frontier of entrants rises, "
+        "and banks lose net worth in a crisis. The premium is the expected return on loans less "
+        "the deposit rate. The chapter gives its results as figures and words only, so we can test "
+        "signs and little else.\n\n"
         "The printed equations understate the zombies' output, and leave out their undepreciated "
-        "capital and part of their costs. The figures use corrected ones. The tables show both.",
+        "capital and part of their costs. The figures use the corrected equations, and the tables "
+        "show both versions.",
     )
     checks = (*_boom_checks(boom), *_crisis_checks(crisis), _transfer_check(economies))
-    return Chapter((section,), checks, _doubts(economies, boom, crisis))
+    return Chapter((section,), checks, _disputed(economies, boom, crisis))
 
 
 def _drawn(paths: Paths) -> Paths:
@@ -78,14 +89,14 @@ def _responses_table(boom: Paths, crisis: Paths) -> Table:
         "responses-2",
         "The responses, with corrected and printed equations",
         ours.rename_axis(index=[None, "The thesis"]),
-        "Percent from the old trend; the share in percent of itself, the premium in points a year. "
-        "The cutoff for entry also dips on impact; the last row counts to its return below trend.",
+        "Percent deviations from the trend before the shock. The share of zombies is in percent of "
+        "itself, and the premium in points a year. The last row counts the quarters until the "
+        "cutoff for entry, having been above trend, falls below it.",
         digits=2,
     )
 
 
 def _calibration(economies: Economies) -> tuple[Table, Table]:
-    solution, published = economies.solutions[ROLLOVER], PUBLISHED["table-2.1"]
     reasons = {
         "psi": "The thesis repeats chapter 1's value.",
         "z_ss": "The text says 0.68. It only scales the economy.",
@@ -104,13 +115,7 @@ def _calibration(economies: Economies) -> tuple[Table, Table]:
     }
     steady_state = economies.variants(*VARIANTS).steady_state(ratios)
     return (
-        compare(
-            "table-2.1",
-            "Table 2.1. The parameters that follow from the targets",
-            described(solution.model, published),
-            described(solution.model, solution.parameters[published.index]),
-            reasons=described(solution.model, pd.Series(reasons)).to_dict(),
-        ),
+        calibration_table("2.1", economies.solutions[ROLLOVER], reasons),
         Table("steady-state-2", "The steady state", steady_state.rename_axis(index=None)),
     )
 
@@ -172,7 +177,7 @@ def _late(paths: Paths, name: str) -> dict[str, float]:
     return {label: paths[label][name][SHOWN] for label in (ROLLOVER, NO_ROLLOVER)}
 
 
-def _doubts(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, ...]:
+def _disputed(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, ...]:
     output, share = crisis[ROLLOVER]["Y"], crisis[ROLLOVER].loc[:SHOWN, "share"]
     limit = round(economies.long_run(ROLLOVER, "e_z")["share"], 6) + 0.0
     printed = PUBLISHED["table-2.1"][["lambda_b", "psi", "z_ss"]]
@@ -200,6 +205,6 @@ def _doubts(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, ..
             "Table 2.1 gives {:g} for the share of assets that bankers can divert, {:g} for the "
             "disutility of work and {:g} for the frontier".format(*printed),
             bool((abs(ours - printed) < [0.0005, 0.05, 0.0005]).all()),
-            "Its own targets give {:.3f}, {:.2f} and {:.3f}".format(*ours),
+            "The targets give {:.3f}, {:.2f} and {:.3f}".format(*ours),
         ),
     )

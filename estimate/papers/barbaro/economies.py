@@ -1,6 +1,5 @@
 """The thesis's models at the user's parameters, and their responses in the thesis's units."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from estimate.analysis.variants import Variants, naming
-from estimate.errors import EstimateError, SolutionError, suggestion
+from estimate.errors import SolutionError
 from estimate.model.solution import Solution
 from estimate.modfile import load_model
+from estimate.papers.barbaro.settings import check_settings, require_compatible
 from estimate.papers.replication import read_published
 
 PUBLISHED = read_published(Path(__file__).with_name("published.toml"))
@@ -30,17 +30,6 @@ MODELS: dict[str, tuple[str, dict[str, int]]] = {
 QUARTERS = 200
 FAR = 2**20  # quarters that stand for the long run
 
-# Each parameter lies between these ends; a square bracket includes its end.
-_RANGES = {
-    "(0, 1)": "beta alpha gamma chi H HK H_NP L_ss theta_b",
-    "(0, 1]": "delta",
-    "[0, 1]": "pers_z pers_e",
-    "(-1, 1)": "rho_z rho_e rho_nw rho_n",
-    "(0, inf)": "g phi_NE spread SE_e_z SE_e_e SE_e_n SE_e_nw",
-    "[0, inf)": "varphi",
-    "(1, inf)": "lev_ss",
-}
-
 
 class Economies:
     """Every variant, solved. A setting applies to each model that has the parameter."""
@@ -49,17 +38,13 @@ class Economies:
         self._settings = dict(settings)
         self._models = {label: load_model(*source) for label, source in MODELS.items()}
         known = {name for model in self._models.values() for name in model.position}
-        for name, value in settings.items():
-            if name not in known:
-                hint = suggestion(name, known)
-                raise EstimateError(f"'{name}' is not a parameter of either chapter.{hint}")
-            _require_in_range(name, value)
+        check_settings(settings, known)
         self.solutions = {label: self.solve(label) for label in MODELS}
 
     def solve(self, label: str, **changes: float) -> Solution:
         model = self._models[label]
         given = {name: x for name, x in self._settings.items() if name in model.position} | changes
-        _require_compatible(dict(zip(model.position, model.vector(given), strict=True)))
+        require_compatible(dict(zip(model.position, model.vector(given), strict=True)))
         with naming(label):
             solution = model.solve(given)
             if solution.steady_state["C"] <= 0:
@@ -97,35 +82,3 @@ class Economies:
             )
         level = solution.steady_state
         return 100 * (law.transition @ states)[: len(level)] / level.where(level > 0)
-
-
-def _require_in_range(name: str, value: float) -> None:
-    for interval, names in _RANGES.items():
-        low, high = map(float, interval[1:-1].split(","))
-        included = {
-            low if interval[0] == "[" else math.nan,
-            high if interval[-1] == "]" else math.nan,
-        }
-        if name in names.split() and not (low < value < high or value in included):
-            raise EstimateError(f"{name} must lie in {interval}, and {value:g} does not.")
-
-
-def _require_compatible(p: Mapping[str, float]) -> None:
-    """The conditions that tie parameters together, for those that the model has."""
-    for shape, scale in (("xi", "gamma"), ("omega", "chi")):
-        if shape in p and p[shape] * (1 - p[scale]) <= 1 + 1e-12:
-            raise EstimateError(
-                f"{shape} (1 - {scale}) is {p[shape] * (1 - p[scale]):g}. It must exceed 1, or the "
-                "best firms make an infinite output."
-            )
-    if p["g"] <= 1 - p["delta"]:
-        raise EstimateError("g must exceed 1 - delta, or investment is not positive.")
-    if "H_NP" in p and p["H"] + p["H_NP"] >= 1:
-        raise EstimateError("H + H_NP must be below 1, or no incumbents are left.")
-    if "lev_ss" in p:
-        growth = p["theta_b"] * (p["g"] / p["beta"] + p["spread"] * p["lev_ss"])
-        if growth >= p["g"]:
-            raise EstimateError(
-                f"theta_b (g/beta + spread lev_ss) is {growth:.5g}. It must be below g, or "
-                "the net worth of banks outgrows the economy."
-            )

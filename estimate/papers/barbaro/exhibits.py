@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimate.model.model import Model
+from estimate.model.solution import Solution
+from estimate.papers.barbaro.economies import PUBLISHED
 from estimate.papers.figures import Figure, Line, Panel
-from estimate.papers.replication import Check, Section
+from estimate.papers.replication import Check, Section, Table, compare
 
 SHOWN = 40  # quarters in a figure
 TREND = "trend"  # the label of a zero among the values of `rising`
@@ -42,11 +43,11 @@ TITLES = {
 
 @dataclass(frozen=True)
 class Chapter:
-    """`doubts` test the statements that fail at the thesis's parameters; `checks`, the others."""
+    """The statements in `disputed` fail at the thesis's parameters, and those in `checks` hold."""
 
     sections: tuple[Section, ...]
     checks: tuple[Check, ...]
-    doubts: tuple[Check, ...]
+    disputed: tuple[Check, ...]
 
 
 def figure(
@@ -64,7 +65,7 @@ def figure(
     shown = names.split()
     columns = 4 if len(shown) > 12 else 3
     panels = (panel(name, "Quarter" * (i >= len(shown) - columns)) for i, name in enumerate(shown))
-    note = f"Percent from the old trend. {note}".strip()
+    note = f"Percent deviations from the trend before the shock. {note}".strip()
     return Figure(f"figure-{number}", f"Figure {number}. {title}", tuple(panels), note, columns)
 
 
@@ -95,6 +96,17 @@ def first_spell(holds: pd.Series) -> int:
     return int(holds.cummin().sum())
 
 
-def described(model: Model, values: pd.Series) -> pd.Series:
-    """Parameters under their long names, each followed by its name in the file."""
-    return values.rename(lambda name: f"{model.label(name)} ({name})")
+def calibration_table(
+    number: str, solution: Solution, reasons: Mapping[str, str], note: str = ""
+) -> Table:
+    """Table 1.1 or 2.1. A row has a parameter's long name, and then its name in the file."""
+    published = PUBLISHED[f"table-{number}"]
+    labels = {name: f"{solution.model.label(name)} ({name})" for name in published.index}
+    return compare(
+        f"table-{number}",
+        f"Table {number}. The parameters that follow from the targets",
+        published.rename(labels),
+        solution.parameters[published.index].rename(labels),
+        reasons={labels[name]: reason for name, reason in reasons.items()},
+        note=note,
+    )

@@ -17,7 +17,7 @@ def replicate(request: Request) -> Replication:
     economies = Economies(request.settings)
     chapters = (sector_claims.chapter(economies), banks.chapter(economies))
     gaps = (sectors.long_run(economies) - PUBLISHED["table-1.2"]).abs()
-    doubts = [doubt for chapter in chapters for doubt in chapter.doubts if not doubt.passed]
+    refuted = [each for chapter in chapters for each in chapter.disputed if not each.passed]
     sections = tuple(section for chapter in chapters for section in chapter.sections)
     figures = (item for section in sections for item in section.items if isinstance(item, Figure))
     return Replication(
@@ -26,11 +26,11 @@ def replicate(request: Request) -> Replication:
         "endogenous firm dynamics. Doctoral thesis; chapter 1 with Patrizio Tirelli.",
         "Better technology arrives with entrants and spreads slowly to incumbents. In chapter 1, "
         f"{(gaps <= 0.01).sum()} of the {len(gaps)} cells of Table 1.2 are within 0.01 of ours. "
-        "Chapter 2 adds banks that keep zombie firms alive, and publishes no table of results. We "
+        "Chapter 2 adds banks that keep loss-making firms alive, and has no table of results. We "
         "had neither the author's code nor the images of the figures, so their layout is ours and "
         "we compare them with the text alone. The statements listed above as not reproducing are "
         "not counted among the checks.",
-        (*(f"{doubt.claim}. {doubt.evidence}." for doubt in doubts), UNSPECIFIED),
+        (*(f"{each.claim}. {each.evidence}." for each in refuted), UNSPECIFIED),
         sections,
         (
             *(check for chapter in chapters for check in chapter.checks),

@@ -22,7 +22,7 @@ def chapter(economies: Economies) -> Chapter:
         *_capital_goods(economies),
         *_comparisons(economies),
     )
-    return Chapter(sectors.sections(economies), checks, _doubts(economies))
+    return Chapter(sectors.sections(economies), checks, _disputed(economies))
 
 
 def closed_form(economies: Economies, label: str, shock: str) -> pd.Series:
@@ -160,18 +160,18 @@ def _comparisons(economies: Economies) -> tuple[Check, ...]:
     )
 
 
-def _doubts(economies: Economies) -> tuple[Check, ...]:
+def _disputed(economies: Economies) -> tuple[Check, ...]:
     one, two = (economies.paths(label, "e_z")["Y"] for label in (ONE_SECTOR, TWO_SECTORS))
     return (
         Check(
             "Chapter 1 says that output never falls below trend after a shock in final goods",
             bool(min(one.min(), two.min()) >= 0),
-            f"It dips to {one.min():+.2f}% with one sector and {two.min():+.2f}% with two. Output "
-            "moves almost one for one with the number of firms, whose fall the thesis does report",
+            f"Its lowest point is {one.min():+.2f}% with one sector and {two.min():+.2f}% with "
+            "two. Output follows the number of firms, whose fall the thesis does report",
         ),
         Check(
             "Chapter 1 says that entry and exit in capital goods cushion output further",
             bool(two.iloc[0] >= one.iloc[0]),
-            f"On impact they deepen its fall, by {one.iloc[0] - two.iloc[0]:.2f} points",
+            f"On impact they lower it by {one.iloc[0] - two.iloc[0]:.2f} points",
         ),
     )

@@ -13,7 +13,7 @@ from estimate.papers.barbaro.economies import (
     TWO_SECTORS,
     Economies,
 )
-from estimate.papers.barbaro.exhibits import TITLES, described, figure, first_spell
+from estimate.papers.barbaro.exhibits import TITLES, calibration_table, figure, first_spell
 from estimate.papers.figures import Figure
 from estimate.papers.replication import Section, Table, compare
 
@@ -35,17 +35,21 @@ def sections(economies: Economies) -> tuple[Section, ...]:
         Section(
             "Chapter 1: the numbers",
             (_long_run_table(economies), _text_table(economies), *_calibration(economies)),
-            "Entrants draw their productivity above a frontier, and a shock moves that frontier, "
-            "in final goods or in capital goods. With two sectors, firms enter and exit in both. "
-            "The thesis never writes down its one-sector model: we give it one competitive maker "
-            "of capital goods with decreasing returns, which Table 1.2 implies.",
+            "Each firm draws its productivity from a Pareto distribution, and produces if the draw "
+            "is above the cutoff at which it covers a fixed cost. The least that an entrant can "
+            "draw is called the frontier, and a shock moves it, in final goods or in capital "
+            "goods.\n\n"
+            "With two sectors, firms enter and exit in both. The thesis never writes down its "
+            "one-sector model. We give it one competitive maker of capital goods with decreasing "
+            "returns, a reading that we chose because it gives the published Table 1.2.",
         ),
         Section(
             "Chapter 1: permanent shocks",
             (*_permanent_shocks(economies), _impact_table(economies)),
-            "A better frontier brings a wave of entrants. Costs rise and drive incumbents out, "
-            f"until these learn the new technology. The shocks are {final:g}% in final goods and "
-            f"{capital:g}% in capital goods. Quarter 1 is the impact, and K- marks capital goods.",
+            "In the thesis's account, a better frontier brings a wave of entrants, which raises "
+            "costs and drives incumbents out until they learn the new technology. The shocks are "
+            f"{final:g}% in final goods and {capital:g}% in capital goods. Quarter 1 is the "
+            "impact, and the prefix K- marks the makers of capital goods.",
         ),
         Section("Chapter 1: comparisons", _comparisons(economies)),
     )
@@ -97,8 +101,8 @@ def _long_run_table(economies: Economies) -> Table:
         "table-1.2",
         "Table 1.2. The long run after a permanent shock, by model and shocked sector",
         pd.concat(parts, axis=1).rename(index=TITLES),
-        "100 times the change in the log. The thesis prints two decimals. Without any capital "
-        f"sector output would rise by {without:.2f}, so that is not the one-sector model.",
+        "Each cell is 100 times the change in the log; the thesis prints two decimals. For "
+        f"comparison, output changes by {without:.2f} in the model without any capital sector.",
     )
 
 
@@ -108,14 +112,13 @@ def _text_table(economies: Economies) -> Table:
         "Numbers in the text of sections 1.3 and 1.4",
         PUBLISHED["text-1"],
         text_figures(economies),
-        note="The first three are of the one-sector model; the persistence is its largest stable "
-        f"root. The shares are of the two-sector model's forecast error at {QUARTERS} quarters, "
-        "since capital has a unit root.",
+        note="The first three rows are of the one-sector model, and the persistence is its largest "
+        "stable root. Capital has a unit root, so the shares of variance are those of the "
+        f"two-sector model's forecast error at {QUARTERS} quarters.",
     )
 
 
 def _calibration(economies: Economies) -> tuple[Table, Table]:
-    solution, published = economies.solutions[TWO_SECTORS], PUBLISHED["table-1.1"]
     ratios = {
         "Output": "Y",
         "Consumption over output": "C/Y",
@@ -127,15 +130,13 @@ def _calibration(economies: Economies) -> tuple[Table, Table]:
         "Disutility of work": "psi",
     }
     steady_state = economies.variants(NO_SECTOR, ONE_SECTOR, TWO_SECTORS).steady_state(ratios)
+    note = (
+        "These are of the two-sector model. The two frontiers are no test, since we chose our "
+        "default for the entrants' fixed cost, `phi_NE`, to come near them. That cost scales the "
+        "economy and changes no response."
+    )
     return (
-        compare(
-            "table-1.1",
-            "Table 1.1. The parameters that follow from the targets",
-            described(solution.model, published),
-            described(solution.model, solution.parameters[published.index]),
-            note="Two sectors. The frontiers are no test: we chose the entrants' fixed cost, "
-            "phi_NE = 0.07, to come near them. It scales the economy and changes no response.",
-        ),
+        calibration_table("1.1", economies.solutions[TWO_SECTORS], {}, note),
         Table("steady-state-1", "The steady state", steady_state.rename_axis(index=None)),
     )
 
@@ -157,7 +158,8 @@ def _impact_table(economies: Economies) -> Table:
     }
     frame = pd.concat(impacts, axis=1).loc[f"{ONE_SECTOR_PANELS} NEK INCK".split()]
     title = "The first quarter, by model and shocked sector"
-    return Table("impact-1", title, frame.rename(index=TITLES), "Percent from the old trend.", 2)
+    note = "Percent deviations from the trend before the shock."
+    return Table("impact-1", title, frame.rename(index=TITLES), note, digits=2)
 
 
 def _comparisons(economies: Economies) -> tuple[Figure, ...]:
@@ -174,11 +176,11 @@ def _comparisons(economies: Economies) -> tuple[Figure, ...]:
             "Permanent and transitory shocks",
             by_persistence(economies),
             f"{AGGREGATES} NE INC A",
-            "One sector. The persistence is that of the frontier's level.",
+            "This is the one-sector model. The persistence is that of the frontier's level.",
         ),
         figure(
             "1.5",
-            "A better frontier looks like news",
+            "A better frontier, and news about productivity",
             news,
             AGGREGATES,
             "The thesis does not specify its benchmark, so this one is ours: constant returns, and "
@@ -191,6 +193,6 @@ def _comparisons(economies: Economies) -> tuple[Figure, ...]:
             "Other Pareto shapes",
             by_shape(economies),
             f"{AGGREGATES} NE INC A_NE",
-            "One sector. The thesis's text does not give its shapes, so these are ours.",
+            "This is the one-sector model. The thesis's text gives no shapes, so these are ours.",
         ),
     )

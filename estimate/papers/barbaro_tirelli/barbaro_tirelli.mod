@@ -19,7 +19,7 @@
 //   No_NPL  The same, but every unprofitable firm exits.
 //   EA      Efficient allocation: all firms choose capital after the shocks.
 //   ERA     Loans are predetermined, and capital is resold. The paper gives only its steady state.
-//   GK      One firm with constant returns. This benchmark is OUR OWN: the paper does not state its.
+//   GK      One firm with constant returns. This benchmark is OUR OWN: the paper writes none down.
 @#ifndef FIRMS
   @#define FIRMS = "NPL"
 @#endif
@@ -268,28 +268,28 @@ model;
 // ---------------------------------------------------------------------------------------------
 
 // Print: no growth terms.
-[name='46']
+[name='46 marginal utility']
 lambda = 1/(C - h*C(-1)/g) - beta*h/(g*C(+1) - h*C);
 
-// Print: no psi.
-[name='47']
+// Print: no weight on labour, psi.
+[name='47 labour supply']
 w*lambda = psi*L^varphi;
 
-// Print: inverted.
-[name='48']
+// Print: the ratio of marginal utilities is inverted.
+[name='48 discount factor']
 Lambda = beta*lambda/(g*lambda(-1));
 
-[name='49']
+[name='49 Euler equation for deposits']
 rd*Lambda(+1) = 1;
 
-[name='50']
+[name='50 Euler equation for bonds']
 rn*Lambda(+1)/pi(+1) = 1;
 
 // ---------------------------------------------------------------------------------------------
 // Intermediate goods. The loan rate rk clears the market for capital after the shocks.
 // ---------------------------------------------------------------------------------------------
 
-[name='11']
+[name='11 user cost of capital']
 u = Q(-1)*rk - (1-delta)*Xi*Q;
 
 @#if !TURNOVER
@@ -310,36 +310,36 @@ u*K(-1)/g = alpha*pm*Ym;
   @#if OUTPUT_ERROR
 # scale = xi/(xi*(1-gamma) - 1);
   @#else
-// Print: no pm, which 14 requires.
+// Print: no division by pm, which 14 requires.
 # scale = xi/(xi*(1-gamma) - 1)/pm;
   @#endif
 
-[name='13']
+[name='13 cost of inputs']
 pz = (u/(Xi*alpha))^alpha*(w/(1-alpha))^(1-alpha);
 
 // Print: 1 + delta in the user cost.
-[name='51']
+[name='51 entry cutoff']
 A_NE = (phi_NE/(pm*(1-gamma)))^(1-gamma)*(pz/(pm*gamma))^gamma;
 
-[name='54']
+[name='54 entrants']
 NE = (e*exp(z)/A_NE)^xi;
 
-[name='55']
+[name='55 incumbents']
 INC = survival*eta(-1)*(A_I(-1)/A_I)^xi;
 
-[name='58']
+[name='58 firms']
 eta = NE + INC;
 
-[name='59']
+[name='59 exits']
 EX = eta(-1) - INC;
 
-[name='60']
+[name='60 output of entrants']
 Y_NE = scale*NE*phi_NE;
 
-[name='64']
+[name='64 intermediate output']
 Ym = Y_NE + Y_I;
 
-[name='66']
+[name='66 demand for labour']
 w*L = (1-a)*pm*Ym;
 @#endif
 
@@ -352,11 +352,11 @@ w*L = (1-a)*pm*Ym;
 # K_NE = alpha*gamma*pm*Y_NE/u;                        // 65. Print: no Q(-1).
 
 // Print: w/(1-alpha), without gamma.
-[name='52']
+[name='52 profit cutoff']
 A_P = (F/a)^a*(Xi*k)^(-alpha*gamma)*(w/(1-a))^(1-a)/pm;
 
 // Print: b on the left, without Q.
-[name='67']
+[name='67 demand for loans']
   @#if LOAN_ERROR
 b/(g*Q) = alpha/u(+1)*(gamma*pm*xi/(xi-1)*A_P(+1))^(1/(1-gamma))*pz(+1)^(-gamma/(1-gamma));
   @#else
@@ -364,56 +364,56 @@ b/(g*Q) = alpha/u(+1)*(gamma*pm*xi/(xi-1)*A_P(+1))^(1/(1-gamma))*pz(+1)^(-gamma/
 b/(g*Q) = alpha/u(+1)*(gamma*pm(+1)*xi/(xi-1)*A_P(+1))^(1/(1-gamma))*pz(+1)^(-gamma/(1-gamma));
   @#endif
 
-[name='76']
+[name='76 market for capital']
 K(-1)/g = K_NE + eta(-1)*k;
 @#endif
 
 @#if FIRMS == "NPL"
-[name='53']
+[name='53 survival cutoff']
 A_I = A_P*(1 - mu_t/F)^a;
 
-[name='56']
+[name='56 profitable incumbents']
 INC_P = INC*(A_I/A_P)^xi;
 
-[name='57']
+[name='57 non-performing firms']
 INC_NP = INC - INC_P;
 
 // Print: 61 has 1 - gamma for a.
-[name='61-63']
+[name='61-63 output of incumbents']
 Y_I = xi/(a*xi - 1)*INC*(F - mu_t)/pm;
 
-[name='62']
+[name='62 output of non-performing firms']
 Y_NP = Y_I - xi/(a*xi - 1)*INC_P*F/pm;
 
 @#elseif FIRMS == "No_NPL"
-[name='53, without forbearance']
+[name='53 survival cutoff, without forbearance']
 A_I = A_P;
 
 // Print: 1 - gamma for a.
-[name='61']
+[name='61 output of incumbents']
 Y_I = xi/(a*xi - 1)*INC*F/pm;
 
 @#elseif TURNOVER
 // Print: gamma^gamma inside the bracket.
-[name='150']
+[name='150 survival cutoff']
 A_I = (phi_I/(pm*(1-gamma)))^(1-gamma)*(pz/(pm*gamma))^gamma;
 
-[name='144']
+[name='144 output of incumbents']
 Y_I = scale*INC*phi_I;
 @#endif
 
 @#if FIRMS == "EA"
-[name='145']
+[name='145 market for capital']
 K(-1)/g = alpha*gamma*pm*Ym/u;
 
 @#elseif FIRMS == "ERA"
 // These two are printed for the steady state. Their dates are ours.
 # interest = alpha*gamma*(xi/(xi-1))^(1/a);
 
-[name='154']
+[name='154 demand for loans']
 u(+1)*b/(g*Q) = interest/(a - interest)*phi_I;
 
-[name='155']
+[name='155 market for capital']
 K(-1)/g = alpha*gamma*pm*Ym/u + EX*k;
 @#endif
 
@@ -426,44 +426,44 @@ K(-1)/g = alpha*gamma*pm*Ym/u + EX*k;
 # recovered = a*pm*Y_NP + INC_NP*((1-delta)*Xi*Q*k - phi_I);
 
 // Print: no Q(-1) on the left.
-[name='78']
+[name='78 return on loans']
 rb*Q(-1)*K(-1)/g = rk*Q(-1)*((INC_P + EX)*k + K_NE) + recovered - mu_t*EX;
 @#elseif DEFAULTS
-[name='78, without forbearance']
+[name='78 return on loans, without forbearance']
 rb*Q(-1)*K(-1)/g = rk*Q(-1)*K(-1)/g - mu_t*EX;
 @#else
-[name='137']
+[name='137 return on loans']
 rb = rk;
 @#endif
 
-[name='34']
+[name='34 share that can be diverted']
 @#if MORAL_HAZARD
 divert = lambda_b*(1 + alpha_lambda*(INC_NP(+1)/steady_state(INC_NP) - 1));
 @#else
 divert = lambda_b;
 @#endif
 
-[name='79']
+[name='79 leverage']
 Phi = nu_b/(divert - mu_b);
 
-[name='80']
+[name='80 growth of net worth']
 n = rd(-1) + (rb - rd(-1))*Phi(-1);
 
-[name='81']
+[name='81 growth of loans']
 m = n*Phi/Phi(-1);
 
 // Print: both discount by beta twice, and 83 lacks nu_b(+1).
-[name='82']
+[name='82 value of loans']
 mu_b = Lambda(+1)*((1-theta_b)*(rb(+1) - rd) + theta_b*m(+1)*mu_b(+1));
 
-[name='83']
+[name='83 value of net worth']
 nu_b = Lambda(+1)*((1-theta_b)*rd + theta_b*n(+1)*nu_b(+1));
 
-[name='84']
+[name='84 net worth']
 g*NW = theta_b*n*NW(-1) + omega*Xi*Q*K(-1);
 
-// Print: no Psi.
-[name='86']
+// Print: no loans by the central bank, Psi.
+[name='86 balance sheet']
 (1 - Psi)*Q*K = Phi*NW;
 
 // ---------------------------------------------------------------------------------------------
@@ -473,29 +473,29 @@ g*NW = theta_b*n*NW(-1) + omega*Xi*Q*K(-1);
 # drift = pi(-1)^indexation/pi;                        // of a relative price that is not reset
 # drift_next = pi^indexation/pi(+1);
 
-[name='68']
+[name='68 revenue of retailers']
 a1 = Y*pstar + Gamma*g*Lambda(+1)*pstar/pstar(+1)*drift_next^(1-epsilon)*a1(+1);
 
 // Print: the exponent is blank.
-[name='69']
+[name='69 cost of retailers']
 a2 = pm*Y + Gamma*g*Lambda(+1)*drift_next^(-epsilon)*a2(+1);
 
-[name='70']
+[name='70 reset price']
 a1 = epsilon/(epsilon-1)*a2;
 
 // Print: no Gamma on the last term.
-[name='71']
+[name='71 price level']
 1 = (1-Gamma)*pstar^(1-epsilon) + Gamma*drift^(1-epsilon);
 
-[name='72']
+[name='72 price dispersion']
 disp = (1-Gamma)*pstar^(-epsilon) + Gamma*drift^(-epsilon)*disp(-1);
 
-// Print: times disp.
-[name='73']
+// Print: multiplied by disp.
+[name='73 final output']
 Y = Ym/disp;
 
 // Print: no Xi, which 38 has.
-[name='74']
+[name='74 capital']
 K = I + (1-delta)*Xi*K(-1)/g;
 
 // Print: the cost is centred on 1, not on g.
@@ -503,7 +503,7 @@ K = I + (1-delta)*Xi*K(-1)/g;
 # growth_next = g*I(+1)/I;
 # adjustment = gamma_i/2*(growth - g)^2;
 
-[name='75']
+[name='75 price of capital']
 Q = 1 + adjustment + gamma_i*(growth - g)*growth - Lambda(+1)*gamma_i*(growth_next - g)*growth_next^2;
 
 // ---------------------------------------------------------------------------------------------
@@ -511,7 +511,7 @@ Q = 1 + adjustment + gamma_i*(growth - g)*growth - Lambda(+1)*gamma_i*(growth_ne
 // ---------------------------------------------------------------------------------------------
 
 // Print: 134 and 172 add some of these costs to consumption.
-[name='39']
+[name='39 resources']
 Y = C + (1 + adjustment)*I
 @#if TURNOVER
   + INC*phi_I + NE*phi_NE
@@ -521,33 +521,34 @@ Y = C + (1 + adjustment)*I
 @#endif
 ;
 
-[name='88']
+[name='88 policy rate']
 rn/steady_state(rn) = (rn(-1)/steady_state(rn))^rho_i
   *(pi^kappa_pi*(Y/steady_state(Y))^kappa_y)^(1-rho_i)*exp(e_r);
 
 // Print: the log of the realised spread, with which there is no stable solution.
-[name='41']
+[name='41 quantitative easing']
 Psi = nu*(log(rb(+1)/rd) - log(steady_state(rb)/steady_state(rd)));
 
 // Print: plus the shock. With a minus, the printed correlation with e_mu gives congestion.
-[name='91']
+[name='91 capital quality']
 log(Xi) = rho_Xi*log(Xi(-1)) - e_Xi;
 
 @#if CONGESTION
-[name='92']
+[name='92 cost of a repossession']
 log(mu_t/mu) = rho_mu*log(mu_t(-1)/mu) + e_mu;
 @#elseif DEFAULTS
-[name='92, without shocks']
+[name='92 cost of a repossession, without shocks']
 mu_t = mu;
 @#endif
 
 // Print: 89 makes g, and so the fixed costs, follow this shock.
-[name='90']
+[name='90 growth of technology']
 dz = rho_z*dz(-1) + e_z;
 
-[name='10']
+[name='10 technology']
 z = z(-1) + dz;
 
+// Definitions for the figures
 inflation = 400*(pi - 1);
 policy_rate = 400*(rn - 1);
 spread = 400*(rb(+1) - rd);

@@ -40,7 +40,7 @@ def of_solutions(readings: Mapping[str, Reading]) -> list[Check]:
         Check.close("The exit rate is its target", npl.EX / npl.eta, targets.H, 1e-10),
         Check.close("The non-performing share is its target", npl.np_share, targets.H_NP, 1e-10),
         Check.close(
-            "The technology shock raises Y, C and I for good by the printed 7.14%",
+            "Technology raises Y, C and I for good by the printed 7.14% (its size is fitted)",
             long_run,
             PUBLISHED["text"]["long_run"],
             0.01,
@@ -63,8 +63,8 @@ def of_tables(tables: Mapping[str, pd.DataFrame]) -> list[Check]:
 
     both = ("EA", "ERA")
     printed = [
-        (1, "the cost of a repossession", first.loc[[MU]], 0.0001),
-        (1, "the least efficiency of an entrant", first.loc[[FRONTIER]], 0.001),
+        (1, "the cost of a repossession (fitted)", first.loc[[MU]], 0.0001),
+        (1, "the least efficiency of an entrant (fitted)", first.loc[[FRONTIER]], 0.001),
         (2, "output per firm", cells(second, both, "Y/eta"), 0.02),
         (2, "the entry cutoff", cells(second, both, "A_NE"), 0.05),
         (2, "output, consumption and entry", cells(second, both, "Y C NE"), 0.4),

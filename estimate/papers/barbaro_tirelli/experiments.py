@@ -144,7 +144,7 @@ def _panels_and_note(layout: Layout, shown: Sequence[Reading]) -> tuple[tuple[Pa
             for label, reading, outcome in outcomes
             if variable in outcome.paths
         ]
-        floor = [Rule("Nothing left", y=-100)] * (variable in crossed)
+        floor = [Rule("Nothing left", y=-100)] if variable in crossed else []
         units = "points a year" if in_points(model, variable) else "%"
         heading = _SHORT_TITLES.get(variable, model.label(variable))
         return Panel(heading, (*lines, *floor), "Quarter", units, zero=True)

@@ -97,7 +97,7 @@ class Reading:
         }
 
 
-def readings(settings: Mapping[str, float]) -> dict[str, Reading]:
+def all_readings(settings: Mapping[str, float]) -> dict[str, Reading]:
     check_settings(settings, _model((("CONGESTION", 1), ("MORAL_HAZARD", 1))))
     return {name: Reading(name, settings) for name in _ERRORS}
 

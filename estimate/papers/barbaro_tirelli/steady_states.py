@@ -23,9 +23,9 @@ _IMPLIED = {  # label: formula, and the reason for a gap
     "Deposit rate": ("rd", ""),
     "Weight of labour, psi": ("psi", "The printed value is that of Barbaro's thesis"),
     "Share that can be diverted, lambda_b": ("lambda_b", "Probably a misprint of 0.388"),
-    "Transfer to new bankers, omega": ("omega", "Set by leverage and the spread"),
-    "Fixed costs over output": ("(INC*phi_I + NE*phi_NE)/Y", "Not what Table 1's costs give"),
-    "Output of an entrant over an incumbent's": ("Y_NE/NE/(Y_I/INC)", "The error cuts it by 20%"),
+    "Transfer to new bankers, omega": ("omega", "It follows from leverage and the spread"),
+    "Fixed costs over output": ("(INC*phi_I + NE*phi_NE)/Y", "Table 1's costs give less"),
+    "Output of an entrant over an incumbent's": ("Y_NE/NE/(Y_I/INC)", "The first error lowers it"),
 }
 
 ROWS = {
@@ -113,12 +113,13 @@ def long_run_effects(readings: Mapping[str, Reading]) -> Table:
             (ROWS["Y"], beta): "The linearised effects, in the next table, are nearer.",
             phi: "The paper heads this column −1%, but its numbers are those of a linearised 10%.",
         },
-        note="Leverage and the spread are held, as in appendix C.",
+        note="Here beta is the discount factor and mu the cost of a repossession. Leverage and the "
+        "spread are held fixed, as in appendix C.",
         digits=2,
     )
 
 
-def other_readings(reading: Reading) -> Table:
+def table_3_alternatives(reading: Reading) -> Table:
     as_headed = {name: change / 10 for name, change in CHANGES["phi"].items()}
     columns = {
         ("beta +0.5%", "Published"): PUBLISHED["table-3"]["beta"],
@@ -129,7 +130,7 @@ def other_readings(reading: Reading) -> Table:
         ("Fixed costs", "−10%, exact"): effects(reading, CHANGES["phi"]),
         ("Fixed costs", "−10%, linearised"): effects(reading, CHANGES["phi"], linear=True),
     }
-    title = "Other readings of Table 3, paper-like"
+    title = "Other ways to compute Table 3, in the paper-like reading"
     return Table("table-3-readings", title, pd.DataFrame(columns).rename(ROWS), digits=2)
 
 
@@ -166,7 +167,7 @@ def drivers(reading: Reading) -> Figure:
     )
     panel = Panel("", lines, "Change from the calibration, %", "Non-performing firms, % of all")
     note = (
-        "Our own figure, the same in every reading. The paper's elasticity of 4.49 is to the gross "
-        "quarterly rate of growth, so even a halving of growth hardly moves the share."
+        "This figure is our own, and is the same in every reading. The paper's elasticity of 4.49 "
+        "is to the gross quarterly rate of growth; the line here changes the net rate."
     )
     return Figure("drivers", "The non-performing share in the long run", (panel,), note)

@@ -63,7 +63,7 @@ def test_a_response_that_does_not_settle_has_no_long_run():
     [
         ({"gama": 0.7}, "Did you mean 'gamma'"),
         ({"psi": 2}, "overwrites 'psi'"),
-        ({"beta": 1}, r"beta must lie in \(0, 1\)"),
+        ({"beta": 1}, "beta must be above 0 and below 1, not 1"),
         ({"xi": 5}, "infinite output"),
         ({"chi": 0.9}, r"omega \(1 - chi\) is 0.61"),
         ({"g": 0.9}, "investment is not positive"),

@@ -4,7 +4,7 @@ import pytest
 from estimate.cli import main
 from estimate.errors import EstimateError
 from estimate.papers.barbaro_tirelli import experiments
-from estimate.papers.barbaro_tirelli.readings import CONSISTENT, PAPER_LIKE, readings
+from estimate.papers.barbaro_tirelli.readings import CONSISTENT, PAPER_LIKE, all_readings
 from estimate.papers.barbaro_tirelli.replicate import replicate
 from estimate.papers.barbaro_tirelli.settings import CALIBRATED, RANGES
 from estimate.papers.replication import Request
@@ -35,6 +35,22 @@ def test_results_that_need_the_errors_are_lost_without_them(replication):
     assert deepens.tolist() == ["Yes: −6.07, −4.18", "NO: −3.45, −4.17", "NO: −3.39, −4.09"]
 
 
+@pytest.mark.parametrize(
+    ("table", "statement"),
+    [
+        ("crisis", "Output falls more than in GK"),
+        ("crisis", "Output falls more in No_NPL"),
+        ("technology", "Investment falls"),
+        ("technology", "Non-performing firms rise"),
+        ("technology", "Output converges more slowly"),
+    ],
+)
+def test_what_the_page_denies_fails_in_every_reading(replication, table, statement):
+    frame = replication.table(f"claims-{table}").frame.droplevel("Figure")
+    (verdicts,) = frame[frame.index.str.startswith(statement)].to_numpy()
+    assert all(verdict.startswith("NO") for verdict in verdicts)
+
+
 def test_a_mass_below_zero_is_named_where_it_is_shown(replication):
     notes = {figure.key: figure.note for figure in replication.figures}
     assert "below zero: exits" in notes["figure-4"]
@@ -45,12 +61,13 @@ def test_a_mass_below_zero_is_named_where_it_is_shown(replication):
 
 def test_smaller_shocks_need_no_warning_and_fail_the_check_of_their_size(tmp_path):
     small = replicate(Request(tmp_path, {"SE_e_Xi": 0.005, "SE_e_mu": 0.05, "SE_e_z": 0.001}))
-    assert not any("below zero" in text for text in small.shortfalls)
+    (only,) = small.shortfalls  # neither the warning, nor our account of the paper's parameters
+    assert "At your parameters" in only
     assert ["7.14%" in check.claim for check in small.failures] == [True]
 
 
 def test_a_setting_reaches_every_model_through_the_calibration():
-    reading = readings({"H_NP": 0.2, "H": 0.03, "kappa_y": 0.3})[PAPER_LIKE]
+    reading = all_readings({"H_NP": 0.2, "H": 0.03, "kappa_y": 0.3})[PAPER_LIKE]
     npl = reading.solve()
     assert npl.steady_state["np_share"] == pytest.approx(0.2)
     pd.testing.assert_series_equal(reading.solve(RECALIBRATE=0).steady_state, npl.steady_state)
@@ -62,13 +79,13 @@ def test_a_setting_reaches_every_model_through_the_calibration():
 
 
 def test_without_its_parameter_moral_hazard_changes_nothing():
-    reading = readings({"alpha_lambda": 0})[PAPER_LIKE]
+    reading = all_readings({"alpha_lambda": 0})[PAPER_LIKE]
     paths = (reading.run(each).paths for each in (experiments.CRISIS, experiments.HAZARD))
     pd.testing.assert_frame_equal(*paths, atol=1e-7)
 
 
 def test_every_parameter_has_a_range_that_holds_its_value():
-    values = readings({})[CONSISTENT].solve(CONGESTION=1, MORAL_HAZARD=1).parameters
+    values = all_readings({})[CONSISTENT].solve(CONGESTION=1, MORAL_HAZARD=1).parameters
     assert set(values.index) == {*RANGES, *CALIBRATED}
     assert all(values[name] in allowed for name, allowed in RANGES.items())
 
@@ -77,10 +94,10 @@ def test_every_parameter_has_a_range_that_holds_its_value():
     ("settings", "message"),
     [
         ({"betta": 0.9}, "Did you mean 'beta'"),
-        ({"beta": 1.2}, r"must lie in \(0, 1\)"),
+        ({"beta": 1.2}, "must be above 0 and below 1"),
         ({"mu": 0.01}, "Set H_NP instead"),
         ({"xi": 4}, "must exceed 1"),
-        ({"H_NP": 0.98}, "no firm performs"),
+        ({"H_NP": 0.98}, "no incumbents profit"),
         ({"kappa_pi": 0.5}, "Paper-like.*Blanchard-Kahn"),
     ],
 )
