@@ -36,11 +36,15 @@ def calibration_section(
             ),
             _printed_costs(published["table-7-model"]),
         ),
-        "The paper does not print δ, ψ, h or its grids. The first calibration takes its financing "
-        "costs, and fits ψ to the volatility of investment and h to hours, as its Table 4 says.\n\n"
-        "A and B are our own. Both suppose that λ₁ = 0.28 has lost a zero, and fit λ₀ to the share "
-        "of firms that issue. A fits ψ as the paper does, and B takes ψ from Gourio and Miao "
-        "(2010). We chose their `z_width` to bring A's covariance near the published one.",
+        "A firm pays λ₀ in any year that it issues, and λ₁ for each unit that it raises. The cost "
+        "of adjusting capital is ψ, depreciation is δ, and the weight on leisure is h. The paper "
+        "prints only the first two of these, and not its grids. Our first calibration takes its "
+        "financing costs, and fits ψ to the volatility of investment and h to hours, as its Table "
+        "4 says.\n\n"
+        "A and B are our own. Both suppose that the printed λ₁ of 0.28 has lost a zero, and fit λ₀ "
+        "to the share of firms that issue. A fits ψ as the paper does, and B takes ψ from Gourio "
+        "and Miao (2010). We chose their default `z_width` to bring A's covariance near the "
+        "published one.",
     )
 
 

@@ -55,6 +55,8 @@ def identity_gaps(firms: CrossSection) -> dict[str, float]:
     income = d.wage * firms.hours + firms.total(d.dividends - d.external_funds - d.financing_cost)
     per_unit_of_labour = p.A * np.exp(d.grid.log_z)[:, None] * d.grid.capital**p.alpha_k
     labour_needed = (d.output / per_unit_of_labour) ** (1 / p.alpha_l)
+    measured_tfp = np.log(d.output / (d.grid.capital**p.alpha_k * d.labour**p.alpha_l))
+    weighted_tfp = firms.total(d.output * measured_tfp) / totals["Output"]
     surplus = d.profit - d.investment * (1 + p.psi * d.investment / (2 * d.grid.capital))
     return {
         "The mass of firms is one.": firms.mass.sum() - 1,
@@ -72,7 +74,7 @@ def identity_gaps(firms: CrossSection) -> dict[str, float]:
             firms.total(np.abs(d.dividends + d.external_funds - np.abs(surplus))) / totals["Output"]
         ),
         "Olley and Pakes's two terms add up to output-weighted TFP.": (
-            parts["Unweighted"] + parts["Covariance"] - parts["TFP"]
+            parts["Unweighted"] + parts["Covariance"] - weighted_tfp
         ),
     }
 

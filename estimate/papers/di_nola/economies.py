@@ -3,13 +3,12 @@
 import logging
 import math
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from estimate.errors import SolutionError
+from estimate.analysis.variants import naming
 from estimate.papers.di_nola.calibration import calibrate
 from estimate.papers.di_nola.cross_section import CrossSection
 from estimate.papers.di_nola.equilibrium import stationary
@@ -78,14 +77,14 @@ def calibrated(name: str, settings: Mapping[str, float] | None = None) -> CrossS
 
 def solve_economy(name: str, settings: Settings) -> Economy:
     logging.getLogger("estimate").info(f"{TITLES[name]}: solving the economy and its recessions.")
-    with _during(TITLES[name]):
+    with naming(TITLES[name]):
         firms = _calibrated(name, settings)
         recessions = _recessions(firms, settings.design)
 
     def transitions(method: Callable[..., Transition], kind: str) -> dict[str, Transition]:
         solve, found = cache(method), {}
         for experiment, p in recessions.items():
-            with _during(f"{TITLES[name]}, experiment '{experiment}' in {kind} equilibrium"):
+            with naming(f"{TITLES[name]}, experiment {experiment}, {kind} equilibrium"):
                 found[experiment] = solve(firms, p, duration=settings.design.duration)
         return found
 
@@ -131,11 +130,3 @@ def _crisis_fixed_cost(firms: CrossSection, share: float) -> float:
         return p.lambda0
     start = p.changed({"lambda0": max(p.lambda0, firms.total(firms.decisions.profit) / 1000)})
     return calibrate(start, ["lambda0"], {"External finance": share}).parameters.lambda0
-
-
-@contextmanager
-def _during(task: str) -> Iterator[None]:
-    try:
-        yield
-    except SolutionError as error:
-        raise SolutionError(f"{task}: {error}") from error

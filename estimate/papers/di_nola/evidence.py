@@ -7,11 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from estimate.data.library import recessions
 from estimate.data.messages import context
 from estimate.errors import DataError
 from estimate.papers.di_nola import measures, production
 from estimate.papers.di_nola.panel import read_panel
-from estimate.papers.figures import Figure, Line, Panel, line_panels
+from estimate.papers.figures import Figure, Line, Panel, Span, line_panels
 from estimate.papers.replication import Section, Table, compare
 
 Published = Mapping[str, pd.Series]
@@ -30,13 +31,24 @@ def evidence(path: Path, published: Published) -> Section:
     text = (
         f"{path.name} has {len(panel):,} usable rows, for {firms.nunique():,} firms from "
         f"{years.min()} to {years.max()}. The published values are from Compustat, so a gap may "
-        "only mean that the samples differ. Nothing here enters the model's calibration."
+        "only mean that the samples differ. Nothing here enters the model's calibration. Total "
+        "factor productivity (TFP) is the part of value added that capital and labour do not "
+        "explain."
     )
-    if "cash_flow" in panel and (panel["cash_flow"] - panel["investment"]).notna().any():
-        items += _finance(panel, published)
-    else:
-        text += " Tables 1 and 6 and Figure 10 need a column `cash_flow`, which it lacks."
+    optional = [
+        (_reallocation(panel), "Figure 1 needs values in a column `reallocation`."),
+        (_manufacturing(panel), "Figures 4 and 5 need values in a column `manufacturing`."),
+        (_finance(panel, published), "Tables 1 and 6 and Figure 10 need a column `cash_flow`."),
+    ]
+    items += tuple(item for found, _ in optional for item in found)
+    if needs := [need for found, need in optional if not found]:
+        text += f"\n\nThe panel lacks the data for some exhibits. {' '.join(needs)}"
     return Section(_YOURS, items, text)
+
+
+def _has(panel: pd.DataFrame, *columns: str) -> bool:
+    """Whether some row has a value in all of these columns."""
+    return bool(panel.reindex(columns=list(columns)).notna().all(axis=1).any())
 
 
 def _productivity(panel: pd.DataFrame, published: Published) -> Items:
@@ -119,7 +131,44 @@ def _recession(parts: pd.DataFrame, published: Published) -> Items:
     return (compare("table-8-data", title, published["table-8-data"], {_YOURS: change}, digits=2),)
 
 
+def _reallocation(panel: pd.DataFrame) -> Items:
+    if not _has(panel, "reallocation"):
+        return ()
+    rate = measures.reallocation(panel)
+    first, last = rate.index[[0, -1]]
+    turns = recessions("M").map(lambda month: month.year + (month.month - 6.5) / 12)
+    shaded = (
+        Span("US recession", max(peak, first), min(trough, last))
+        for peak, trough in turns.itertuples(index=False)
+        if trough > first and peak < last
+    )
+    drawn = Panel("Percent of capital", (Line("", rate), *shaded))
+    note = (
+        "Reallocation is acquisitions plus sales of property, plant and equipment. The paper's "
+        "text does not say how it scales the series, so dividing by capital is our choice."
+    )
+    return (Figure("figure-1", "Figure 1. Reallocation over the cycle", (drawn,), note),)
+
+
+def _manufacturing(panel: pd.DataFrame) -> Items:
+    if not _has(panel, "manufacturing"):
+        return ()
+
+    def figure(number: int, column: str, words: str, note: str = "") -> Figure:
+        drawn = Panel("Percent", (Line("", measures.manufacturing_share(panel, column)),))
+        title = f"Figure {number}. Manufacturing's share of {words}"
+        return Figure(f"figure-{number}", title, (drawn,), note)
+
+    employment = figure(5, "labour", "employment")
+    if _has(panel, "manufacturing", "sales"):
+        return figure(4, "sales", "sales"), employment
+    note = "The paper shows the share of sales, which needs a column `sales`."
+    return figure(4, "value_added", "value added", note), employment
+
+
 def _finance(panel: pd.DataFrame, published: Published) -> Items:
+    if not _has(panel, "cash_flow", "investment"):
+        return ()
     flows = measures.external_finance(panel)
     before = flows.loc[:_PEAK] if flows.index.min() <= _PEAK else flows
     summary = flows.reindex([_PEAK, _TROUGH]).rename(index=str).T.assign(Mean=before.mean())

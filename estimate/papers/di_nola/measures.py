@@ -71,6 +71,19 @@ def external_finance(panel: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def reallocation(panel: pd.DataFrame) -> pd.Series:
+    """Figure 1 by year, in percent of the capital of the firms that report it."""
+    sums = panel[["reallocation", "capital"]].dropna().groupby("year").sum()
+    return 100 * sums["reallocation"] / sums["capital"]
+
+
+def manufacturing_share(panel: pd.DataFrame, column: str) -> pd.Series:
+    """Figures 4 and 5 by year, in percent, among the firms whose sector and `column` are known."""
+    known = panel[["manufacturing", column]].dropna()
+    inside = (known["manufacturing"] * known[column]).groupby("year").sum()
+    return 100 * inside / known[column].groupby("year").sum()
+
+
 def finance_regimes(panel: pd.DataFrame) -> pd.DataFrame:
     """Table 1, as the mean over years. A firm that both issues and pays counts as a payer."""
     known = panel.dropna(subset=["investment", "cash_flow"])

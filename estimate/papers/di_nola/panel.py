@@ -7,6 +7,7 @@ from io import BytesIO
 from pathlib import Path
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from estimate.data.files import MEGABYTE, decode, read_bytes
 from estimate.data.messages import context, damage, quoted
@@ -18,11 +19,20 @@ from estimate.data.tables.sheet import Row, Sheet, label, to_cell
 from estimate.errors import DataError, notify
 
 REQUIRED = ("firm", "year", "value_added", "capital", "labour", "investment")
-OPTIONAL = ("industry", "cash_flow", "dividends", "market_value")
+OPTIONAL = (
+    "industry",
+    "cash_flow",
+    "dividends",
+    "market_value",
+    "reallocation",
+    "manufacturing",
+    "sales",
+)
 LARGEST_PANEL = 100 * MEGABYTE
 
 _NO_INDUSTRY = "(none)"
 _SPELLINGS = {"labor": "labour"}
+_ANSWERS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _LINES_AT_ONCE = 5000
 
 
@@ -105,14 +115,9 @@ def _frame(sheet: Sheet) -> pd.DataFrame:
     if sheet.separator:
         layout.check_widths(sheet.rows[place], rows, list(columns.values()))
     panel = pd.DataFrame(
-        {
-            name: _names(rows, at)
-            if name in ("firm", "industry")
-            else read_column(rows, at, name, sheet.separator)
-            for name, at in columns.items()
-        }
+        {name: _column(rows, at, name, sheet.separator) for name, at in columns.items()}
     )
-    _check_keys(panel, rows)
+    _check_rows(panel, rows)
     return panel.astype({"year": int}).replace({"industry": {"": _NO_INDUSTRY}})
 
 
@@ -134,6 +139,15 @@ def _observations(body: Sequence[Row], columns: dict[str, int]) -> Sequence[Row]
     return [row for row in body if kept[0].number <= row.number <= kept[-1].number]
 
 
+def _column(rows: Sequence[Row], at: int, name: str, separator: str | None) -> ArrayLike:
+    if name in ("firm", "industry"):
+        return _names(rows, at)
+    if name == "manufacturing":
+        answers = [_ANSWERS.get(label(row.at(at)).lower(), row.at(at)) for row in rows]
+        rows, at = [Row(row.number, [x]) for row, x in zip(rows, answers, strict=True)], 0
+    return read_column(rows, at, name, separator)
+
+
 def _names(rows: Sequence[Row], column: int) -> list[str]:
     """Names that differ only in case, spaces or a last full stop take their first spelling."""
     first: dict[str, str] = {"": "", "nan": ""}  # Stata's missing values
@@ -142,12 +156,14 @@ def _names(rows: Sequence[Row], column: int) -> list[str]:
     return [first.setdefault(name.casefold().rstrip("."), name) for name in names]
 
 
-def _check_keys(panel: pd.DataFrame, rows: Sequence[Row]) -> None:
+def _check_rows(panel: pd.DataFrame, rows: Sequence[Row]) -> None:
     year = panel["year"]
     faults = {
         "has no firm.": panel["firm"] == "",
         "needs a whole year, such as 2007.": (year % 1 != 0) | ~year.between(0, 9999),
     }
+    if "manufacturing" in panel:
+        faults["needs 1 or 0 for manufacturing."] = ~panel["manufacturing"].fillna(0).isin([0, 1])
     for fault, found in faults.items():
         if found.any():
             raise DataError(f"row {rows[found.argmax()].number} {fault}")

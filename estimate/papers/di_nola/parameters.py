@@ -1,37 +1,17 @@
 """The parameters of the economy and of the experiments, and the values that they may take."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from estimate.errors import ModelError, suggestion
+from estimate.papers.ranges import Range
 
 LONGEST_SHOCK = 25
 
 
-@dataclass(frozen=True)
-class _Range:
-    """An open interval; a closed one if `closed`. Whole numbers only, if `whole`."""
-
-    low: float
-    high: float = math.inf
-    closed: bool = False
-    whole: bool = False
-
-    def __contains__(self, value: float) -> bool:
-        inside = self.low <= value <= self.high if self.closed else self.low < value < self.high
-        return math.isfinite(value) and inside and (not self.whole or value == int(value))
-
-    def __str__(self) -> str:
-        if self.whole:
-            return f"a whole number from {self.low:g} to {self.high:g}"
-        lower = f"at least {self.low:g}" if self.closed else f"above {self.low:g}"
-        return lower if self.high == math.inf else f"{lower} and below {self.high:g}"
-
-
-def _parameter(meaning: str, low: float, high: float = math.inf, **kind: bool) -> Any:
-    return field(metadata={"meaning": meaning, "range": _Range(low, high, **kind)})
+def _parameter(meaning: str, interval: str, *, whole: bool = False) -> Any:
+    return field(metadata={"meaning": meaning, "range": Range.of(interval, whole=whole)})
 
 
 @dataclass(frozen=True)
@@ -41,8 +21,7 @@ class _Checked:
     def __post_init__(self) -> None:
         for entry in fields(self):
             value, allowed = getattr(self, entry.name), entry.metadata["range"]
-            if value not in allowed:
-                raise ModelError(f"{entry.name} must be {allowed}, not {value:g}.")
+            allowed.require(entry.name, value)
             object.__setattr__(self, entry.name, int(value) if allowed.whole else float(value))
 
     @classmethod
@@ -58,20 +37,20 @@ class _Checked:
 class Parameters(_Checked):
     """A year is a period. Output is A z k^alpha_k l^alpha_l; utility is log C - h N²/2."""
 
-    A: float = _parameter("Aggregate productivity", 0)
-    alpha_k: float = _parameter("Exponent on capital", 0, 1)
-    alpha_l: float = _parameter("Exponent on labour", 0, 1)
-    delta: float = _parameter("Depreciation rate", 0, 1)
-    r: float = _parameter("Stationary interest rate", 0, 1)
-    h: float = _parameter("Weight on leisure", 0)
-    psi: float = _parameter("Adjustment cost", 0)
-    rho: float = _parameter("Persistence of log z", -1, 1)
-    sigma: float = _parameter("Standard deviation of shocks to log z", 0)
-    lambda0: float = _parameter("Fixed cost of external finance", 0, closed=True)
-    lambda1: float = _parameter("Marginal cost of external finance", 0, closed=True)
-    z_points: int = _parameter("Productivity states", 2, 51, closed=True, whole=True)
-    z_width: float = _parameter("Their reach, in standard deviations", 0, 10)
-    k_points: int = _parameter("Points on the capital grid", 100, 5000, closed=True, whole=True)
+    A: float = _parameter("Aggregate productivity", "(0, inf)")
+    alpha_k: float = _parameter("Exponent on capital", "(0, 1)")
+    alpha_l: float = _parameter("Exponent on labour", "(0, 1)")
+    delta: float = _parameter("Depreciation rate", "(0, 1)")
+    r: float = _parameter("Stationary interest rate", "(0, 1)")
+    h: float = _parameter("Weight on leisure", "(0, inf)")
+    psi: float = _parameter("Adjustment cost", "(0, inf)")
+    rho: float = _parameter("Persistence of log z", "(-1, 1)")
+    sigma: float = _parameter("Standard deviation of shocks to log z", "(0, inf)")
+    lambda0: float = _parameter("Fixed cost of external finance", "[0, inf)")
+    lambda1: float = _parameter("Marginal cost of external finance", "[0, inf)")
+    z_points: int = _parameter("Productivity states", "[2, 51]", whole=True)
+    z_width: float = _parameter("Reach of those states, in standard deviations", "(0, 10)")
+    k_points: int = _parameter("Points on the capital grid", "[100, 5000]", whole=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -90,16 +69,16 @@ class Parameters(_Checked):
 class Design(_Checked):
     """What the calibrations are fitted to, and the recession that they are put through."""
 
-    target_hours: float = _parameter("Hours worked", 0, 1)
-    target_volatility: float = _parameter("Standard deviation of I/k", 0)
-    target_issuing: float = _parameter("Share of firms that issue", 0, 1)
-    refit: int = _parameter("1 fits again after a change", 0, 1, closed=True, whole=True)
-    shock: float = _parameter("Change in log A", -1, 1)
+    target_hours: float = _parameter("Hours worked", "(0, 1)")
+    target_volatility: float = _parameter("Standard deviation of I/k", "(0, inf)")
+    target_issuing: float = _parameter("Share of firms that issue", "(0, 1)")
+    refit: int = _parameter("Whether to fit again after a change (0 or 1)", "[0, 1]", whole=True)
+    shock: float = _parameter("Change in log A", "(-1, 1)")
     duration: int = _parameter(
-        "Years that it lasts; 0 is for ever", 0, LONGEST_SHOCK, closed=True, whole=True
+        "Years that the shock lasts; 0 is for ever", f"[0, {LONGEST_SHOCK}]", whole=True
     )
-    crisis_issuing: float = _parameter("Share of firms that issue, in IIa", 0, 1)
-    crisis_lambda1: float = _parameter("Marginal cost of finance, in IIb", 0, closed=True)
+    crisis_issuing: float = _parameter("Share of firms that issue, in IIa", "(0, 1)")
+    crisis_lambda1: float = _parameter("Marginal cost of finance, in IIb", "[0, inf)")
 
 
 def require_known(names: Collection[str], known: Collection[str], noun: str) -> None:

@@ -10,9 +10,9 @@ from estimate.papers.di_nola.economies import (
     TITLES,
     B,
     Economy,
+    Settings,
 )
 from estimate.papers.di_nola.firm import REGIMES
-from estimate.papers.di_nola.parameters import Design
 from estimate.papers.di_nola.transition import Transition
 from estimate.papers.figures import Bars, Figure, Panel, line_panels
 from estimate.papers.replication import Section, Table
@@ -25,7 +25,7 @@ _UNIT = "Log points × 100"
 
 
 def recession_section(
-    economies: Mapping[str, Economy], published: Mapping[str, pd.Series], design: Design
+    economies: Mapping[str, Economy], published: Mapping[str, pd.Series], settings: Settings
 ) -> Section:
     general = {TITLES[name]: economy.general for name, economy in economies.items()}
     partial = {TITLES[name]: economy.partial for name, economy in economies.items()}
@@ -36,7 +36,7 @@ def recession_section(
         (
             _table(8, "in general equilibrium", general, published),
             _table(9, "at a fixed wage and interest rate", partial, published),
-            *([] if design.duration else [_long_run(general, partial)]),
+            *([] if settings.design.duration else [_long_run(general, partial)]),
             _costs(general),
             Figure(
                 "covariance",
@@ -55,24 +55,29 @@ def recession_section(
                 tuple(_regime_shares(name, paths) for name, paths in general.items()),
             ),
         ),
-        _introduction(design),
+        _introduction(settings),
     )
 
 
-def _introduction(design: Design) -> str:
+def _introduction(settings: Settings) -> str:
+    design = settings.design
     lasting = f"until year {design.duration}" if design.duration else "for ever"
-    return (
+    experiments = (
         f"In year 0, unforeseen, log aggregate productivity changes by {design.shock:g}, and it "
-        f"stays there {lasting}. In experiment II external finance is dearer for as long. The "
-        "paper does not say by how much, so we try three readings: λ₀ rises to where "
-        f"{design.crisis_issuing:.0%} of firms would issue in the long run (IIa); λ₁ rises to "
-        f"{design.crisis_lambda1:g} (IIb); or both rise to the values of Table 5 (IIc). No cost "
-        "ever falls, so with the printed costs II is the same as I.\n\n"
-        "Tables 8 and 9 are for comparison only, and no covariance is fitted: the paper gives "
-        "neither the path of the shock nor the date of measurement. A higher fixed cost stops only "
-        "the smallest issues. A higher marginal cost lowers the covariance where the issuers are "
-        "the most productive firms, as in B, and raises it where those pay dividends, as in A."
+        f"stays there {lasting}. Experiment I has this real shock alone. In experiment II external "
+        "finance is also dearer, for as long. The paper does not say by how much, so we try three "
+        f"readings: λ₀ rises to where {design.crisis_issuing:.0%} of firms would issue in the long "
+        f"run (IIa); λ₁ rises to {design.crisis_lambda1:g} (IIb); or both rise to the printed "
+        "values (IIc). A cost that is already that high stays as it is.\n\n"
+        "Tables 8 and 9 are for comparison only, since the paper gives neither the path of the "
+        "shock nor the date of measurement. No change in the covariance is fitted."
     )
+    findings = (
+        " With the printed costs, II is the same as I. A higher fixed cost stops only the smallest "
+        "issues. A higher marginal cost lowers the covariance where the issuers are the most "
+        "productive firms, as in B, and raises it where those firms pay dividends, as in A."
+    )
+    return experiments + findings if settings.are_standard else experiments
 
 
 def _table(number: int, kind: str, paths: Paths, published: Mapping[str, pd.Series]) -> Table:
@@ -96,7 +101,7 @@ def _table(number: int, kind: str, paths: Paths, published: Mapping[str, pd.Seri
         pd.DataFrame(columns),
         f"{_UNIT}. TFP is the covariance plus the unweighted term, which is the shock itself "
         f"({data['Unweighted']} in the data). Each reading of II is set against the paper's one "
-        "figure. The last three rows are the contribution of finance.",
+        "figure. The last three rows, II less I, are the contribution of finance.",
     )
 
 

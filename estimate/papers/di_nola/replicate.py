@@ -27,15 +27,26 @@ from estimate.papers.replication import Replication, Request, read_published
 ACCEPTS = ("panel",)
 PUBLISHED = Path(__file__).with_name("published.toml")
 
+_SUMMARY = (
+    "Firms that differ in productivity and capital pay a fixed and a marginal cost to issue, that "
+    "is, to raise external funds. The paper argues that dearer finance held back small productive "
+    "firms after 2007, and so lowered the covariance between size and productivity. We solve its "
+    "model with the printed costs, and with two calibrations of our own, A and B."
+)
+_FINDINGS = (
+    " The autocorrelation of investment reproduces. In B, as the paper's argument needs, the firms "
+    "that issue are small and productive."
+)
 _CHANGED = (
-    "The printed parameters do not give Table 7, and none of the three calibrations gives Tables 8 "
-    "and 9. To see by how much, run without `--set`: here your settings apply to all three."
+    "Your settings apply to all three calibrations. Without them, the printed parameters do not "
+    "give Table 7, and no calibration gives Tables 8 and 9: run without `--set` to see by how much."
 )
-_COMPUSTAT = "The empirical half rests on Compustat, which is proprietary."
-_WITH_PANEL = f"{_COMPUSTAT} Your panel stands in for it, except in Figures 1, 4 and 5."
-_WITHOUT_PANEL = (
-    f"{_COMPUSTAT} Give `--panel FILE` to apply its methods to your own panel of firms."
+_COMPUSTAT = (
+    "Tables 1 to 3 and 6, and Figures 1 to 5 and 10, describe the firms in Compustat. Those data "
+    "are proprietary, and the model cannot stand in for them."
 )
+_WITH_PANEL = f"{_COMPUSTAT} The last section applies the same methods to your panel."
+_WITHOUT_PANEL = f"{_COMPUSTAT} Give `--panel FILE` to compute them on your own panel of firms."
 
 
 def replicate(request: Request) -> Replication:
@@ -48,16 +59,12 @@ def replicate(request: Request) -> Replication:
     return Replication(
         "Capital Misallocation during the Great Recession",
         "Alessandro Di Nola (2015), University of Konstanz, version of September 2015.",
-        "Firms that differ in productivity and capital pay a fixed and a marginal cost for "
-        "external funds. The paper argues that dearer finance held back small productive firms "
-        "after 2007, and so lowered the covariance between size and productivity. We solve its "
-        "model with the printed costs, and with two calibrations of our own, A and B. The "
-        "persistence of investment reproduces, and B has the paper's mechanism.",
+        _SUMMARY + _FINDINGS if settings.are_standard else _SUMMARY,
         (*shortfalls, _WITH_PANEL if request.panel else _WITHOUT_PANEL),
         (
             calibration_section(firms, published, settings),
             stationary_section(firms, published),
-            recession_section(economies, published, settings.design),
+            recession_section(economies, published, settings),
             *empirical,
         ),
         checks(economies, published, settings),
@@ -67,7 +74,7 @@ def replicate(request: Request) -> Replication:
 def _shortfalls(
     economies: Mapping[str, Economy], published: Mapping[str, pd.Series]
 ) -> tuple[str, ...]:
-    paper = published["table-7-model"]
+    paper, general = published["table-7-model"], published["table-8"]
     printed, a, b = (economies[name].firms.moments() for name in (PRINTED, A, B))
     issuing, funds = "External finance", "External funds / investment"
     real = min(_effect(economy.general[REAL]) for economy in economies.values())
@@ -78,14 +85,14 @@ def _shortfalls(
         "Neither of our own calibrations, A and B, meets all of Table 7. In A external funds are "
         f"{a[funds]:.2f} of investment (published: {paper[funds]}). In B the volatility of "
         f"investment is {b['sd(I/k)']:.3f} (published: {paper['sd(I/k)']}).",
-        "The main result, Table 8. With dearer finance the covariance between size and "
-        f"productivity changes by {published['table-8']['II', 'Covariance']:+.2f} in the paper. "
+        "Table 8, the main result, does not come out. With dearer finance the covariance between "
+        f"size and productivity changes by {general['II', 'Covariance']:+.2f} in the paper. "
         f"With a higher marginal cost we find {_effect(economies[A].general[MARGINAL_COST]):+.2f} "
         "in A, the calibration nearest to Table 7, and "
-        f"{_effect(economies[B].general[MARGINAL_COST]):+.2f} in B. The real shock alone gives at "
-        f"most {real:+.3f}, against {published['table-8']['I', 'Covariance']:+.3f}.",
-        f"Table 9. At a fixed wage the largest fall in any experiment is {partial:+.2f}, against "
-        f"{published['table-9']['II', 'Covariance']:+.2f}.",
+        f"{_effect(economies[B].general[MARGINAL_COST]):+.2f} in B. The fall in productivity "
+        f"alone gives at most {real:+.3f}, against {general['I', 'Covariance']:+.3f}.",
+        "Nor does Table 9. At a fixed wage the largest fall in any experiment is "
+        f"{partial:+.2f}, against {published['table-9']['II', 'Covariance']:+.2f}.",
     )
 
 

@@ -17,17 +17,17 @@ _UNSEEN = 1e-3  # the share of firms that a figure leaves out at each end
 _BINS = 40
 _HEIGHTS = {"Low z": 0.2, "Middle z": 0.5, "High z": 0.8, "Highest z": 1.0}
 _REASONS = {
-    "I/K": "Equals δ, which is set to it.",
+    "I/K": "It equals δ, which we set to the published value.",
     "sd(I/k)": "Fitted by ψ, except in B. We could not meet it and the last row at once.",
-    "Autocorrelation of I/k": "Not fitted: the one moment that tests the model.",
-    "Covariance": "Depends on the width of the productivity grid, which is not printed. A's "
+    "Autocorrelation of I/k": "This is not fitted, so it tests the model.",
+    "Covariance": "It depends on the width of the productivity grid, which is not printed. A's "
     "width was chosen for this moment.",
     "External finance": "Fitted by λ₀ in A and B. The printed λ₀ is over half of a mean firm's "
     "cash flow; it may be in other units.",
     "Financial inactivity": "We count firms with exactly no cash left. The paper's rule for its "
     "model is not printed.",
-    "Dividend distribution": "The remainder of the two rows above.",
-    "External funds / investment": "Needs investment more volatile than the target, as in B.",
+    "Dividend distribution": "This is one less the two rows above.",
+    "External funds / investment": "It needs investment more volatile than the target, as in B.",
 }
 
 
@@ -50,6 +50,9 @@ def stationary_section(solved: Calibrations, published: Mapping[str, pd.Series])
             ),
             *_figures(firms),
         ),
+        "Each year a firm is in one of three finance regimes. It raises external funds, or spends "
+        "exactly its cash flow (financial inactivity), or pays dividends. Below, z is a firm's "
+        "productivity, I/k its rate of investment, and I/K that of the whole economy.",
     )
 
 
@@ -63,7 +66,7 @@ def _moments(firms: Calibrations, published: Mapping[str, pd.Series]) -> Table:
         {name: each.moments() for name, each in firms.items()},
         reasons=_REASONS,
         note="The covariance is output-weighted minus unweighted mean log productivity, and the "
-        "last row is a target of the paper. Published is its model; its data differ, with "
+        "last row is a target of the paper. The published column is its model. Its data have "
         f"{in_data}.",
     )
 

@@ -9,6 +9,7 @@ comes from the sequence-space algorithm of Auclert, Bardóczy, Rognlie and Strau
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -41,9 +42,16 @@ class Transition:
         return pd.DataFrame(rows, index=pd.RangeIndex(-1, len(rows) - 1, name="Year"))
 
     def change(self, firms: CrossSection) -> pd.Series:
-        productivity = firms.productivity() - self.before.productivity()
-        growth = firms.aggregates() / self.before.aggregates()
-        return 100 * pd.concat([productivity, np.log(growth.where(growth > 0))])
+        return 100 * (_in_logs(firms) - self._start)
+
+    @cached_property
+    def _start(self) -> pd.Series:
+        return _in_logs(self.before)
+
+
+def _in_logs(firms: CrossSection) -> pd.Series:
+    totals = firms.aggregates()
+    return pd.concat([firms.productivity(), np.log(totals.where(totals > 0))])
 
 
 def fixed_prices(before: CrossSection, p: Parameters, *, duration: int = 0) -> Transition:

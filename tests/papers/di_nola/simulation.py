@@ -26,6 +26,8 @@ def simulate_panel(firms=1500, years=range(2000, 2011), *, exits=False, noise=0.
             "labour": np.exp(labour),
             "investment": investment,
             "cash_flow": 2 * output,
+            "reallocation": (0.05 + common) * np.exp(k),
+            "manufacturing": number % 2,
             "true_tfp": common + z,
         }
         rows += [pd.DataFrame(columns)] if year in years else []

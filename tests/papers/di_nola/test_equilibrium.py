@@ -54,6 +54,7 @@ def test_the_identities_hold(firms):
         ("wage", "The labour market"),
         ("cash", "The goods market"),
         ("cash", "A firm pays"),
+        ("output", "Olley and Pakes"),
     ],
 )
 def test_the_identities_notice_a_wrong_solution(firms, damaged, claim):

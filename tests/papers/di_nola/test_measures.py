@@ -118,6 +118,21 @@ def test_regime_shares_are_those_that_were_planted(panel):
     assert flows.tolist() == pytest.approx([0.2, 0.5 * 0.2], abs=0.01)
 
 
+def test_figures_1_4_and_5_count_only_the_firms_that_report():
+    nan = np.nan
+    panel = pd.DataFrame(
+        {
+            "capital": [10, 30, 60, 20, 20, 10],
+            "reallocation": [1, 1, nan, 0, 2, 2],
+            "manufacturing": [1, 0, nan, 1, 0, 1],
+            "sales": [3, 9, 50, 2, 8, nan],
+        },
+        pd.MultiIndex.from_product([[2000, 2001], list("abc")], names=["year", "firm"]),
+    )
+    assert measures.reallocation(panel).to_dict() == {2000: 5, 2001: 8}
+    assert measures.manufacturing_share(panel, "sales").to_dict() == {2000: 25, 2001: 20}
+
+
 def test_table_1_of_five_firms():
     nan = np.nan
     panel = pd.DataFrame(

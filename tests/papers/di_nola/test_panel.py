@@ -94,12 +94,19 @@ def test_what_is_left_out_is_announced(tmp_path):
         (TEXT.replace("Müller,2002", "Müller,2001.25"), "row 3 needs a whole year"),
         (TEXT.replace("Müller,2002", "Müller,"), "row 3 needs a whole year"),
         (TEXT.replace("Müller,2002", ",2002"), "row 3 has no firm"),
+        (TEXT.replace("industry", "manufacturing"), "row 2 needs 1 or 0 for manufacturing"),
         (HEADER + "A,2001,-1.2,0.5,-0.3,1,20\n", "Give levels"),
     ],
 )
 def test_bad_input_is_named(tmp_path, text, message):
     with pytest.raises(DataError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(("yes", "no"), [("1", "0"), ("TRUE", "FALSE"), ("yes", "No")])
+def test_manufacturing_is_a_number_or_a_word(tmp_path, yes, no):
+    text = FRAME.assign(manufacturing=[yes, yes, no, "NA"]).to_csv(index=False)
+    assert read(tmp_path, text)["manufacturing"].fillna(-1).tolist() == [1, 1, 0, -1]
 
 
 def test_a_file_that_is_missing_or_too_large(tmp_path, monkeypatch):
