@@ -15,7 +15,6 @@ from estimate.runs.settings import FEWEST_DRAWS
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 FIRST_CHECK = 250
-FIRST_STOP = 1000  # earlier checks only show progress: a short run can pass by missing a tail
 SUSPECTS = 6  # parameters that a check looks at before the others
 
 
@@ -25,6 +24,11 @@ def next_check(length: int) -> int:
     while check < length:
         check += check // 100 * 10
     return check
+
+
+def first_stop(chains: int) -> int:
+    """Checks before this length only show progress, as a short run can pass by missing a tail."""
+    return next_check(4000 // max(chains, 4))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pickle import dumps
 
 from estimate.errors import RunError, notify
 from estimate.runs.checkpoint import Checkpoint, save
-from estimate.runs.convergence import FIRST_STOP, Checker, Diagnostics, diagnose, next_check
+from estimate.runs.convergence import Checker, Diagnostics, diagnose, first_stop, next_check
 from estimate.runs.draws import SEGMENT
 from estimate.runs.pool import WorkerDiedError
 from estimate.runs.progress import Display, Progress
@@ -54,7 +54,7 @@ class Driver:
         sampler = self._settings.build_sampler()
         while self.checkpoint.stage.phase != Phase.SAMPLING:
             self._finish_stage()
-            self.save()  # what follows can take seconds
+            self._save_after(SAVE_SECONDS / 2)  # the step between stages can take seconds
             stage = sampler.next_stage(self._target, self.checkpoint.stage)
             self.checkpoint = replace(self.checkpoint, stage=stage)
         return self._sample()
@@ -88,7 +88,7 @@ class Driver:
             if length >= self._settings.limit:
                 return diagnose(draws, everything)
             if length == next_check(length):
-                decisive = by_rule and length >= FIRST_STOP
+                decisive = by_rule and length >= first_stop(self._settings.chains)
                 found = checker.check(draws, decisive=decisive)
                 if decisive and found.converged:
                     return found
@@ -137,7 +137,10 @@ class Driver:
                 except WorkerDiedError as death:
                     self._forgive(i, death)
         self._progress.update(self.checkpoint)
-        if time.monotonic() - self._saved_at > SAVE_SECONDS:
+        self._save_after(SAVE_SECONDS)
+
+    def _save_after(self, seconds: float) -> None:
+        if time.monotonic() - self._saved_at > seconds:
             self.save()
 
     def _accept(self, i: int, result: Advanced) -> None:

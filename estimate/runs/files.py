@@ -32,7 +32,7 @@ def cannot_write(path: Path, error: OSError) -> RunError:
 
 def read_text(path: Path) -> str:
     try:
-        return path.read_text(encoding="utf-8")
+        return path.read_text(encoding="utf-8-sig")
     except OSError as error:
         raise RunError(f"Cannot read {path}: {error.strerror}.") from error
     except UnicodeDecodeError as error:

@@ -14,7 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from estimate.runs.checkpoint import Checkpoint
-from estimate.runs.convergence import FIRST_STOP, Diagnostics, next_check
+from estimate.runs.convergence import Diagnostics, first_stop, next_check
 from estimate.runs.settings import Settings
 from estimate.runs.words import duration
 from estimate.samplers import Phase, tally
@@ -67,7 +67,8 @@ class Progress:
         """The length at which the run is expected to stop."""
         if self._settings.draws or not self._checked:
             return self._settings.draws
-        needed = max(self._checked.needed.max(), self._checked.length + 1, FIRST_STOP)
+        least = max(self._checked.length + 1, first_stop(self._settings.chains))
+        needed = max(self._checked.needed.max(), least)
         return min(next_check(int(min(needed, self._settings.limit))), self._settings.limit)
 
 

@@ -20,6 +20,7 @@ def noise():
 def test_the_schedule_never_changes():
     checks = sorted({next_check(length) for length in range(600)})
     assert checks == [250, 270, 290, 310, 340, 370, 400, 440, 480, 520, 570, 620]
+    assert [convergence.first_stop(chains) for chains in (2, 4, 8, 64)] == [1060, 1060, 520, 250]
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def test_a_run_stops_at_the_first_check_that_passes(posterior, tmp_path, monkeyp
     monkeypatch.setattr(convergence, "MIN_ESS", 3500)
     run = tiny.sample(posterior, tmp_path)
     values = run.draws.to_array().transpose("chain", "draw", ...).values
-    checks = sorted({next_check(n) for n in range(convergence.FIRST_STOP, run.n_draws + 1)})
+    checks = sorted({next_check(n) for n in range(convergence.first_stop(4), run.n_draws + 1)})
     passed = [diagnose(store(values[:, :n]), range(2)).converged for n in checks]
     assert checks[-1] == run.n_draws
     assert passed == [False] * (len(checks) - 1) + [True]
@@ -71,7 +72,7 @@ def test_a_run_stops_at_the_first_check_that_passes(posterior, tmp_path, monkeyp
 def test_an_early_pass_does_not_stop_a_run(reference):
     values = reference.draws.to_array().transpose("chain", "draw", ...).values
     assert diagnose(store(values[:, : next_check(700)]), range(2)).converged
-    assert reference.n_draws == next_check(convergence.FIRST_STOP)
+    assert reference.n_draws == convergence.first_stop(4)
 
 
 def test_a_higher_cap_ends_where_no_cap_would_have(posterior, reference, tmp_path):

@@ -156,10 +156,10 @@ def test_a_broken_folder_is_refused(harm, message, finished):
         estimate.open_run(finished.folder)
 
 
-def test_windows_line_ends_are_no_damage(finished):
+def test_windows_line_ends_and_marks_are_no_damage(finished):
     for name in ("run.json", "model.mod", "priors.toml"):
         path = finished.folder / name
-        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+        path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
     assert estimate.open_run(finished.folder).converged
 
 

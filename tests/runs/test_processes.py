@@ -158,12 +158,12 @@ def test_a_live_run_can_be_reported(command, out, reference):
 def test_large_fits_depend_on_neither_jobs_nor_threads(out, tmp_path):
     """The tiny model's matrices are too small for BLAS to share them among threads."""
     command = ("run", "smets-wouters", "--draws", 20)
-    with victim("never", "SIGKILL", *command, "--out", out, "--jobs", 2, threads=2) as process:
+    with victim("", "SIGKILL", *command, "--out", out, "--jobs", 2, threads=2) as process:
         wait_until(lambda: (out / "run.json").exists())
         wait_until(lambda: estimate.open_run(out).state == "warming up")
-    with victim("never", "SIGKILL", "resume", out, "--jobs", 3, threads=2) as process:
+    with victim("", "SIGKILL", "resume", out, "--jobs", 3, threads=2) as process:
         assert ending(process)[0] == 0
-    with victim("never", "SIGKILL", *command, "--out", tmp_path / "calm", "--jobs", 1) as process:
+    with victim("", "SIGKILL", *command, "--out", tmp_path / "calm", "--jobs", 1) as process:
         assert ending(process)[0] == 0
     tiny.assert_same(estimate.open_run(out), estimate.open_run(tmp_path / "calm"))
 

@@ -4,7 +4,8 @@
 
 MOMENT is a phase, for the middle of its first checkpoint that holds new work; or a file's name,
 for the instant before it is renamed into place. MISHAP is a signal for the process group, or
-"pause", which prints that word and waits for a line.
+"pause", which prints that word and waits for a line. An empty MOMENT means no mishap, and tasks
+that are not so tiny.
 """
 
 import os
