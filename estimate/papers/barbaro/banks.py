@@ -184,26 +184,27 @@ def _disputed(economies: Economies, boom: Paths, crisis: Paths) -> tuple[Check, 
     ours = economies.solutions[ROLLOVER].parameters[printed.index]
     return (
         Check(
-            "Chapter 2 says that a crisis cuts output and the number of firms at once",
+            "Chapter 2 says that a banking crisis cuts output and the number of firms at once",
             bool((crisis[ROLLOVER].iloc[0][["Y", "eta"]] < 0).all()),
             f"Output is at {output.iloc[0]:+.1f}% on impact, and at its lowest, "
             f"{output.min():+.1f}%, in quarter {output.idxmin()}",
         ),
         Check(
-            "Chapter 2 says that a crisis raises the share of zombies, and so slows the recovery",
+            "Chapter 2 says that a crisis raises the share of zombies, the loss-making firms that "
+            "banks keep alive, and so slows the recovery",
             bool(share.min() > 0),
             f"The share is above trend in {(share > 0).sum()} of the first {SHOWN} quarters, by "
             f"{share.max():.1f}% of itself at most, and falls to {share.min():+.1f}%",
         ),
         Check(
-            "Chapter 2 says that a better frontier lowers the share of zombies in the long run",
+            "Chapter 2 says that better technology lowers the share of zombies in the long run",
             bool(limit < 0),
             f"The change is {boom[ROLLOVER]['share'][SHOWN]:+.1f}% of the share in quarter "
             f"{SHOWN}, and {limit:.1f}% in the limit",
         ),
         Check(
             "Table 2.1 gives {:g} for the share of assets that bankers can divert, {:g} for the "
-            "disutility of work and {:g} for the frontier".format(*printed),
+            "disutility of work and {:g} for the technology of entrants".format(*printed),
             bool((abs(ours - printed) < [0.0005, 0.05, 0.0005]).all()),
             "The targets give {:.3f}, {:.2f} and {:.3f}".format(*ours),
         ),

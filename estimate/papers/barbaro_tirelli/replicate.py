@@ -24,7 +24,8 @@ def replicate(request: Request) -> Replication:
         "next quarter's. We therefore solve three readings: the paper-like one keeps both errors, "
         "the middle one keeps the first, and the consistent one corrects both. That the authors "
         "computed the paper-like one is our inference from its fit, since we had neither their "
-        "code nor the images of their figures.",
+        "code nor the images of their figures. Statements that fail at the paper's parameters "
+        "are shown in the tables, and are not counted among the checks.",
         shortfalls(readings, tables, changed=bool(request.settings)),
         sections,
         (*checks.of_solutions(readings), *checks.of_tables(tables), *claims.checks(readings)),

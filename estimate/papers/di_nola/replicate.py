@@ -34,8 +34,8 @@ _SUMMARY = (
     "model with the printed costs, and with two calibrations of our own, A and B."
 )
 _FINDINGS = (
-    " The autocorrelation of investment reproduces. In B, as the paper's argument needs, the firms "
-    "that issue are small and productive."
+    " The autocorrelation of investment reproduces with the printed costs and in A. In B, as the "
+    "paper's argument needs, the firms that issue are small and productive."
 )
 _CHANGED = (
     "Your settings apply to all three calibrations. Without them, the printed parameters do not "
