@@ -1,4 +1,4 @@
-"""Users' text, whichever program saved it, and counts in our own."""
+"""Text: reading it, whichever program saved it, and counting in words."""
 
 import codecs
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from estimate.analysis.evidence import log_marginal_likelihood
-from estimate.report.prose import counted
 from estimate.report.sections.diagnostics import rule_columns, smaller_ess
 from estimate.report.sections.estimates import inside
 from estimate.report.subject import Subject
 from estimate.report.tables import Column, Table, number
 from estimate.runs.convergence import MAX_R_HAT, MIN_ESS
 from estimate.runs.words import duration
+from estimate.text import counted
 
 _MOST_FAULTS = 6
 _FILTER_STARTS = {

@@ -5,10 +5,6 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def in_words(items: Sequence[str], most: int = 6) -> Markup:
     """Join as in a sentence: "a, b and c", or "a, b and 7 more"."""
     shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
