@@ -8,6 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from estimate.arguments import described
 from estimate.errors import RunError
 from estimate.runs.files import cannot_write, remove_partial, write_whole
 from estimate.runs.inputs import FILES, Inputs
@@ -18,6 +19,12 @@ POSTERIOR, SUMMARY = RESULTS = ("posterior.nc", "summary.csv")
 REPORT = "report.html"
 LOCK = "run.lock"
 PATIENCE = 1.0  # seconds that a writer waits for the lock, which `is_live` takes for an instant
+
+
+def path_of(argument: str, value: object) -> Path:
+    if not isinstance(value, str | PathLike):
+        raise RunError(f"{argument} must be the path of a folder, and not {described(value)}.")
+    return Path(value).expanduser()
 
 
 def find_runs(root: str | PathLike[str]) -> list[Path]:

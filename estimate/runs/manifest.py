@@ -44,6 +44,8 @@ class Manifest:
     @classmethod
     def read(cls, folder: Path) -> "Manifest":
         path = folder / MANIFEST
+        if folder.is_file():
+            raise RunError(f"{folder} is a file. Give the run's folder.")
         if not path.is_file():
             cause = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
             raise RunError(f"{folder} is not a run: {cause}.")

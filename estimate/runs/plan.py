@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from estimate.errors import RunError
 from estimate.runs.checkpoint import Checkpoint, load
@@ -24,7 +25,9 @@ class Request:
 
     def settings(self, existing: Settings | None = None) -> Settings:
         given = {name: value for name, value in vars(self).items() if value is not None}
-        kept = {"seed": existing.seed, "max_draws": existing.max_draws} if existing else {}
+        kept: dict[str, Any] = (
+            {"seed": existing.seed, "max_draws": existing.max_draws} if existing else {}
+        )
         return Settings(**kept | given)
 
 

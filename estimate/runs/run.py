@@ -17,7 +17,7 @@ from estimate.kernels.verdict import Verdict
 from estimate.runs.checkpoint import Checkpoint, load
 from estimate.runs.convergence import Diagnostics, diagnose
 from estimate.runs.draws import DrawStore
-from estimate.runs.folder import is_live
+from estimate.runs.folder import is_live, path_of
 from estimate.runs.manifest import Manifest
 from estimate.runs.results import DIMENSIONS, summarise
 from estimate.runs.settings import Settings
@@ -33,7 +33,7 @@ _STATES = {"mode": "searching", "warm-up": "warming up", "sampling": "sampling"}
 
 def open_run(folder: str | PathLike[str]) -> "Run":
     """Read a run as it is now. It may be unfinished, or be running in another process."""
-    path = Path(folder).expanduser()
+    path = path_of("open_run's argument", folder)
     manifest = Manifest.read(path)
     return Run(path, manifest, load(manifest.archive(path)))
 

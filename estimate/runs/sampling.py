@@ -8,12 +8,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from estimate.arguments import expect
 from estimate.errors import EstimateError, RunError, notify
+from estimate.posterior import Posterior
 from estimate.runs import folder as folders
 from estimate.runs.archive import DamagedError
 from estimate.runs.checkpoint import Checkpoint, beyond_repair, load
@@ -31,14 +32,11 @@ from estimate.runs.settings import Settings
 from estimate.runs.signals import signals_deferred
 from estimate.runs.words import shell_command
 
-if TYPE_CHECKING:
-    from estimate.posterior import Posterior
-
 log = logging.getLogger("estimate")
 
 
 def sample(
-    posterior: "Posterior",
+    posterior: Posterior,
     *,
     seed: int | None = None,
     out: str | PathLike[str] | None = None,
@@ -56,6 +54,7 @@ def sample(
     given, at exactly `draws`. A run that has not converged is returned with a warning. The same
     call again resumes an unfinished run, and only opens a finished one.
     """
+    expect(posterior, Posterior, "sample")
     request = Request(sampler, chains, seed, draws, max_draws)
     return checked(start(posterior, request, Means(jobs, scheduler, progress), out))
 
@@ -67,7 +66,7 @@ def checked(run: Run) -> Run:
 
 
 def start(
-    posterior: "Posterior",
+    posterior: Posterior,
     request: Request,
     means: Means,
     out: str | PathLike[str] | None,
@@ -79,7 +78,7 @@ def start(
         raise EstimateError(f"posterior.nc has an axis called '{name}'. Rename that parameter.")
     posterior.require(posterior.start)
     inputs = Inputs.of(posterior)
-    folder = choose_folder(inputs, request, None if out is None else Path(out).expanduser())
+    folder = choose_folder(inputs, request, None if out is None else folders.path_of("out", out))
     with folders.writing(folder):
         if (folder / MANIFEST).exists():
             require_fit(folder, inputs, request)  # another process may have come first

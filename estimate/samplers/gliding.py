@@ -63,7 +63,7 @@ def walk(density: Counted, state: State, steps: int) -> Draws:
     if warming:
         trials = np.column_stack([candidates, values])[np.isfinite(values)]
         state["trials"] = np.concatenate([state["trials"], trials])
-        np.add.at(state["outcomes"], (moves[rows.start : rows.stop], 1 * accepted[rows]), 1)
+        np.add.at(state["outcomes"], (np.take(moves, rows), 1 * accepted[rows]), 1)
     return Draws(np.reshape(points, (-1, len(point))), np.array(heights))
 
 

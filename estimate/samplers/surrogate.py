@@ -50,7 +50,7 @@ def adapt(states: list[State], number: int, rng: np.random.Generator) -> list[St
     values = np.array([state["log_density"] for state in states])
     traces = np.array([state["trace"][len(state["trace"]) // 10 :] for state in states])
     worth, mixture = _effective_draws(traces), mixture_of(states[0])
-    rejected, accepted = sum(state["outcomes"][JUMP] for state in states)
+    rejected, accepted = np.sum([state["outcomes"][JUMP] for state in states], axis=0)
     settings = {
         "tuning": np.median([state["tuning"] for state in states], axis=0),
         "moves": _moves(mixture, accepted / (accepted + rejected + 1)),

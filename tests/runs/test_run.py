@@ -118,3 +118,14 @@ def test_a_run_without_draws_says_so(finished):
             getattr(run, member)
     with pytest.raises(RunError, match="not found the mode"):
         _ = run.mode
+
+
+def test_the_wrong_kind_of_argument_is_named(posterior, reference):
+    with pytest.raises(estimate.EstimateError, match="sample needs a Posterior"):
+        estimate.sample(posterior.model)
+    with pytest.raises(RunError, match="out must be the path of a folder"):
+        estimate.sample(posterior, out=3)
+    with pytest.raises(RunError, match="must be the path of a folder"):
+        estimate.open_run(reference)
+    with pytest.raises(RunError, match="Give the run's folder"):
+        estimate.open_run(reference.folder / "posterior.nc")

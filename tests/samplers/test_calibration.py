@@ -1,5 +1,7 @@
 """A few replications, which show gross errors. `make calibration` runs many."""
 
+import pytest
+
 from estimate.samplers import DEFAULT_SAMPLER
 from tests.samplers.calibration import is_calibrated, p_values, ranks
 
@@ -9,5 +11,6 @@ def test_the_truth_ranks_evenly_among_the_draws():
         assert is_calibrated(table), f"{name}\n{p_values(table)}"
 
 
+@pytest.mark.slow
 def test_a_wrong_posterior_is_caught():
     assert not is_calibrated(ranks(3, [DEFAULT_SAMPLER], units=2.0)[DEFAULT_SAMPLER])
