@@ -39,6 +39,17 @@ def test_each_move_alone_is_exact_under_a_wrong_fit(move):
     assert_mean(points**2, 0.75 + 0.25 / 4 + np.array([1.5**2, 0]))
 
 
+def test_choosing_short_glides_by_the_excess_biases_nothing():
+    """A surrogate that is off centre makes glides long on the left and short on the right."""
+    target, rng = Formula(1, lambda x: -(x[0] ** 2) / 2), np.random.default_rng(0)
+    stage = prepare(target, Sampler(thin=3))
+    mixture = Mixture(np.ones(1), np.array([[-1.5]]), np.ones((1, 1, 1)))
+    wrong = surrogate._proposal(mixture, [(normal_network(np.eye(1), rng), 1.5**2 / 2)])
+    for state in stage.states:
+        state.update(wrong, moves=np.eye(3)[proposals.GLIDE], tuning=np.array([0.6, 1.5, 1.5]))
+    assert_mean(draw(target, stage, 3000).points, 0)
+
+
 def test_glides_and_the_fit_share_one_function_and_its_gradient():
     rng = np.random.default_rng(1)
     net, point = twisted(6, rng), rng.standard_normal(6)
