@@ -3,7 +3,7 @@ PYTHON ?= python3
 ARGS ?=
 BIN := .venv/bin
 
-.PHONY: estimate report data install test test-slow test-wheel lint typecheck bench
+.PHONY: estimate report data install test test-slow test-wheel lint typecheck bench sbc compare-dynare
 
 estimate: .venv/.package
 	@$(BIN)/estimate run "$(MODEL)" $(ARGS)
@@ -17,7 +17,7 @@ data: .venv/.package
 install: .venv/.tools
 
 test: .venv/.tools
-	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 8 --dist worksteal $(ARGS)
 
 test-slow: .venv/.tools
 	$(BIN)/pytest -m slow $(ARGS)
@@ -36,16 +36,15 @@ typecheck: .venv/.tools
 bench: .venv/.tools
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-.PHONY: calibration
-calibration: .venv/.tools
+sbc: .venv/.tools
 	$(BIN)/python -m tests.samplers.calibration $(ARGS)
 
-.PHONY: compare-dynare
 compare-dynare: .venv/.package
 	@$(BIN)/python -m tests.oracle.compare "$(or $(MODELS),tests/modfile/models)" $(ARGS)
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12 estimate")'
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
 
 .venv/.package: pyproject.toml | $(BIN)/python
 	@echo "Installing the package into .venv"

@@ -1,4 +1,4 @@
-"""A few replications, which show gross errors. `make calibration` runs many."""
+"""A few replications, which show gross errors. `make sbc` runs many."""
 
 import pytest
 
