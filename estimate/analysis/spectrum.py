@@ -53,7 +53,7 @@ class Cycle:
         is_number = isinstance(smoothing, Real) and not isinstance(smoothing, bool)
         if not (is_number and 0 < smoothing < math.inf):
             raise EstimateError(f"hp is the smoothing parameter, such as 1600, not {smoothing!r}.")
-        previous = np.inf
+        previous: np.ndarray = np.array(np.inf)
         for count in GRIDS:
             grid = frequencies(count + lags)
             penalty = 4 * smoothing * (1 - np.cos(grid[:, None])) ** 2

@@ -44,7 +44,7 @@ class Archive:
             for name, value in arrays.items():
                 array = np.asarray(value)
                 file.create_dataset(name, data=array).attrs["crc32"] = _checksum(array)
-        write_whole(path, image.getbuffer())
+        write_whole(path, image.getvalue())
 
     def read(self, path: Path, names: Collection[str] | None = None) -> dict[str, np.ndarray]:
         """The arrays of a file by their full names: all of them, or those asked for."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from estimate.errors import RunError
 
 
-def write_whole(path: Path, content: bytes | memoryview) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     """Write beside `path`, flush to the disk, and rename. A failure leaves the old file."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:

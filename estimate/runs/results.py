@@ -54,7 +54,7 @@ def _estimates(column: np.ndarray) -> dict[str, float]:
     }
 
 
-def netcdf_image(draws: DrawStore, manifest: Manifest) -> memoryview:
+def netcdf_image(draws: DrawStore, manifest: Manifest) -> bytes:
     """ArviZ's layout: a variable a parameter in `posterior`, the log density in `sample_stats`."""
     attributes = {
         "created_at": manifest.created.isoformat(),
@@ -72,7 +72,7 @@ def netcdf_image(draws: DrawStore, manifest: Manifest) -> memoryview:
             posterior.create_variable(name, DIMENSIONS, data=column)
         statistics = _group(file, "sample_stats", shape, attributes)
         statistics.create_variable("lp", DIMENSIONS, data=draws.read("log_density"))
-    return image.getbuffer()
+    return image.getvalue()
 
 
 def _group(

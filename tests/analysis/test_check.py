@@ -85,6 +85,7 @@ def test_a_start_on_a_bound_is_no_fault():
     ("persistence", "options", "identified"),
     [(0.8, {}, True), (0.8, {"prefilter": True}, False), (1, {"lik_init": 3}, False)],
 )
+@pytest.mark.filterwarnings("ignore:.*steady state is not unique")
 def test_a_mean_is_lost_to_demeaning_or_a_diffuse_start(persistence, options, identified):
     table = identification(f"x = a + y; y = {persistence}*y(-1) + e;", A, "x y", **options)
     assert table["identified"]["a"] == identified

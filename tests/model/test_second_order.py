@@ -99,6 +99,7 @@ def test_loglinear_is_refused():
         estimate.second_order(model_from_source(source).solve())
 
 
+@pytest.mark.filterwarnings("ignore:.*steady state is not unique")
 def test_a_unit_root_has_a_conditional_mean_only():
     second = expand("w y", "w = w(-1) + e; y = exp(w(+1));")
     assert second.conditional_mean["y"] == pytest.approx(1 + 0.1**2 / 2)

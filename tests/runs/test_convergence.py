@@ -61,7 +61,7 @@ def test_a_check_stops_at_a_known_fault_and_never_misses_a_new_one(noise):
 def test_a_run_stops_at_the_first_check_that_passes(posterior, tmp_path, monkeypatch):
     monkeypatch.setattr(convergence, "MIN_ESS", 3500)
     run = tiny.sample(posterior, tmp_path)
-    values = run.draws.to_array().transpose("chain", "draw", ...).values
+    values = run.draws.to_dataarray().transpose("chain", "draw", ...).values
     checks = sorted({next_check(n) for n in range(convergence.first_stop(4), run.n_draws + 1)})
     passed = [diagnose(store(values[:, :n]), range(2)).converged for n in checks]
     assert checks[-1] == run.n_draws
@@ -70,7 +70,7 @@ def test_a_run_stops_at_the_first_check_that_passes(posterior, tmp_path, monkeyp
 
 
 def test_an_early_pass_does_not_stop_a_run(reference):
-    values = reference.draws.to_array().transpose("chain", "draw", ...).values
+    values = reference.draws.to_dataarray().transpose("chain", "draw", ...).values
     assert diagnose(store(values[:, : next_check(700)]), range(2)).converged
     assert reference.n_draws == convergence.first_stop(4)
 

@@ -44,6 +44,18 @@ def test_log_densities_are_in_the_papers_units(reference):
     assert reference.mode_log_density == pytest.approx(exact_log_density(*reference.mode))
 
 
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_arviz_reads_the_draws_and_gives_the_same_diagnostics(reference):
+    import arviz  # not at the top: old releases race on a file when processes import them together
+
+    stored = arviz.from_netcdf(reference.folder / "posterior.nc")
+    table = arviz.summary(stored, round_to=12).loc[list(reference.names)]
+    for column in ("mean", "sd", "r_hat", "ess_bulk"):
+        np.testing.assert_allclose(
+            table[column].astype(float), reference.summary[column], rtol=1e-6
+        )
+
+
 def test_the_results_hold_the_draws_and_their_summary(reference):
     with xr.open_datatree(reference.folder / "posterior.nc", engine="h5netcdf") as stored:
         assert stored.posterior.to_dataset().equals(reference.draws)
@@ -106,7 +118,7 @@ def test_long_runs_are_read_in_pieces(finished, monkeypatch):
     assert [len(block["points"]) for block in run._store.recent] == [7] * 4
     monkeypatch.setattr(draws, "WORKING_SET", 1)
     pd.testing.assert_frame_equal(estimate.open_run(run.folder).summary, run.summary)
-    np.testing.assert_allclose(run.summary["mean"], run.draws.mean().to_array())
+    np.testing.assert_allclose(run.summary["mean"], run.draws.mean().to_dataarray())
 
 
 def test_a_run_without_draws_says_so(finished):

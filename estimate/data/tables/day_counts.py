@@ -15,6 +15,7 @@ _ORIGINS = {
     "R's day numbers": np.datetime64("1970-01-01"),
 }
 _COUNT = re.compile(r"(-?[0-9]{1,5})(?:[.,]0)?")
+_DAY = np.timedelta64(1, "D")
 _FEWEST = 3
 _EARLIEST, _LATEST = np.datetime64("1800-01-01"), np.datetime64("2060-01-01")
 _ADVICE = "Format them as dates before you export them, as in 1993Q1 or 1993-01-31."
@@ -27,7 +28,7 @@ def as_dates(texts: Sequence[str]) -> tuple[list[str], str] | None:
     days are also Excel's last days, 60 years earlier, and then the size of the counts decides.
     """
     days = {text: int(match[1]) for text in texts if (match := _COUNT.fullmatch(text))}
-    counts = np.unique(list(days.values()))
+    counts = np.unique(list(days.values())) * _DAY
     if len(counts) < _FEWEST:
         return None
     fitting = [name for name, origin in _ORIGINS.items() if _mark_months(origin + counts)]
@@ -38,7 +39,7 @@ def as_dates(texts: Sequence[str]) -> tuple[list[str], str] | None:
     if len(fitting) > 1:
         raise DataError(f"the dates can be read as {fitting[0]} or as {fitting[1]}. {_ADVICE}")
     origin = _ORIGINS[fitting[0]]
-    return [str(origin + days[text]) if text in days else text for text in texts], fitting[0]
+    return [str(origin + days[text] * _DAY) if text in days else text for text in texts], fitting[0]
 
 
 def require_excel(last: pd.Period) -> None:
@@ -57,4 +58,4 @@ def _reaches_excel(last: np.datetime64) -> bool:
 def _mark_months(days: np.ndarray) -> bool:
     if days[0] < _EARLIEST or days[-1] > _LATEST:
         return False
-    return any((day == day.astype("datetime64[M]")).all() for day in (days, days + 1))
+    return any((day == day.astype("datetime64[M]")).all() for day in (days, days + _DAY))

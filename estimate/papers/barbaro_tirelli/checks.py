@@ -91,7 +91,8 @@ def _signs(table: pd.DataFrame) -> Check:
 def _largest_residual(solution: Solution) -> float:
     model = solution.model
     values = {**solution.parameters, **solution.steady_state, **dict.fromkeys(model.shocks, 0.0)}
-    return abs(Formulas([each.residual for each in model.definition.equations])(values)).max()
+    residuals = Formulas([each.residual for each in model.definition.equations])(values)
+    return float(abs(residuals).max())
 
 
 def _two_largest_roots(solution: Solution) -> np.ndarray:
