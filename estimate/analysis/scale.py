@@ -55,6 +55,8 @@ class Statistic:
 
 def scale_warnings(posterior: Posterior) -> list[str]:
     """A sentence or two for each observable that is far from the model, in their order."""
+    if posterior.verdict() != Verdict.OK:
+        return []  # the start is the fault to mend, and no draw from a wide prior can stand in
     rng = generator(0)
     candidates = [posterior.start, *posterior.priors.draw(rng, PRIOR_ATTEMPTS)]
     spaces = list(islice(_solved(posterior, candidates), PRIOR_POINTS))

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import estimate
+from estimate import shipped
 from estimate.analysis.scale import scale_warnings
+from estimate.cli import main
 from tests.analysis.economies import economy
 
 
@@ -51,3 +53,13 @@ def test_a_few_observations_prove_nothing():
 @pytest.mark.parametrize("name", ["bielecki", "casares"])
 def test_the_shipped_data_pass(name):
     assert scale_warnings(estimate.Posterior(estimate.load_model(name))) == []
+
+
+def test_an_indeterminate_start_gets_its_own_message_and_no_word_on_scale(tmp_path, capsys):
+    text = (shipped.PRIORS / "casares.toml").read_text(encoding="utf-8")
+    priors = tmp_path / "passive.toml"
+    priors.write_text(text.replace("sd = 0.25", "sd = 0.25, start = 0.3"), encoding="utf-8")
+    assert main(["run", "casares", "--priors", str(priors), "--out", str(tmp_path / "run")]) == 2
+    message = capsys.readouterr().err
+    assert "error: casares: the model is indeterminate" in message
+    assert "warning" not in message
