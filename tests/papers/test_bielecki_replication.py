@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import estimate
@@ -73,15 +74,40 @@ def test_the_reversed_subsidy_has_the_papers_sign_and_the_stated_one_does_not(ta
     np.testing.assert_allclose(table["The fitted rule"], table["Published"], atol=0.05)
 
 
+@pytest.fixture(scope="module")
+def grid():
+    """The posterior's mass in cells that narrow toward both peaks' steep sides."""
+    edges = {
+        "lambda": np.r_[0.4:0.9:51j, 0.901:0.975:75j],
+        "rho_Z": np.r_[0.6:0.94:35j, 0.942:1:30j],
+        "SE_e_Z": np.r_[0.011:0.0155:10j],
+    }
+    axes = [(edge[1:] + edge[:-1]) / 2 for edge in edges.values()]
+    cells = pd.MultiIndex.from_product(axes, names=list(edges)).to_frame(index=False)
+    posterior = estimate.Posterior(reading())
+    heights = np.array([posterior([*cell, 0.931, 0.163]) for cell in cells.to_numpy()])
+    sizes = np.prod(np.meshgrid(*map(np.diff, edges.values()), indexing="ij"), axis=0)
+    return cells.assign(mass=np.exp(heights - heights.max()) * sizes.ravel())
+
+
+@pytest.mark.slow
+def test_the_stored_quadrature_is_ours_without_the_edge_of_the_second_peak(grid):
+    cut = grid[grid["lambda"] < 0.96]
+    assert cut.mass.sum() < 0.98 * grid.mass.sum()
+    for name in ("lambda", "rho_Z"):
+        mean = np.average(cut[name], weights=cut.mass)
+        assert mean == pytest.approx(REFERENCE["quadrature"][name], abs=0.001)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_runs_find_both_peaks(tmp_path, seed):
+def test_runs_find_both_peaks(tmp_path, seed, grid):
     run = estimate.sample(estimate.Posterior(reading()), seed=seed, out=tmp_path, progress=False)
     assert run.converged
     assert (run.draws["lambda"] > 0.93).mean() > 0.03
     for name in ("lambda", "rho_Z"):
         mean, error = run.summary.loc[name, ["mean", "mcse"]]
-        assert mean == pytest.approx(REFERENCE["quadrature"][name], abs=4 * error)
+        assert mean == pytest.approx(np.average(grid[name], weights=grid.mass), abs=4 * error)
 
 
 @pytest.mark.slow
