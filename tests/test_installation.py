@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import estimate
+
 ROOT = Path(__file__).parents[1]
 pytestmark = pytest.mark.slow
 
@@ -51,6 +53,7 @@ def test_an_installation_estimates_in_an_empty_folder_and_is_never_written_to(
     variables = os.environ | {"ESTIMATE_CACHE_DIR": str(tmp_path / "cache")}
     output = call(scripts / "estimate", "run", "bielecki", cwd=work, env=variables)
     assert "report.html" in output
+    assert call(scripts / "estimate", "--version").split() == ["estimate", estimate.__version__]
     for name in ("report.html", "summary.csv", "posterior.nc"):
         assert (work / "runs" / "bielecki" / name).stat().st_size
     assert files_in(environment) == installed  # root could write to a read-only folder

@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 
+import estimate
 from estimate.errors import EstimateError, EstimateWarning
 
 COMMANDS: tuple[str, ...] = (
@@ -37,11 +38,20 @@ class _Terminated(KeyboardInterrupt):
     """SIGTERM, which unwinds the command as Ctrl-C does."""
 
 
+class _Version(argparse.Action):
+    """argparse's own action would look the version up at every start."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:  # type: ignore[override]
+        print(f"estimate {estimate.__version__}")
+        parser.exit()
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="estimate",
         description="Bayesian estimation of DSGE models, from a Dynare file to a report.",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in COMMANDS:
         import_module(f"estimate.cli.{module}").add_commands(commands)
