@@ -186,7 +186,8 @@ class Analysis:
         imposed = Conditions.of(self._model, conditions, using, self._dates(periods), levels)
         calm = np.zeros((periods, len(self._model.shocks), 1))
         each = [continued(s.space, s.expected, calm, chosen, imposed) for s in self._smoothers]
-        return self._finish(_by_date(each, self._dates(periods), variable=chosen.names))
+        paths = _by_date(each, self._dates(periods), variable=chosen.names)
+        return self._finish(paths.rename("forecast"))
 
     def sample_forecast(
         self,
@@ -205,7 +206,7 @@ class Analysis:
         for space, history in zip(self._spaces, self._histories(count), strict=True):
             shocks = gaussian(space.solution.law.shock_cov, periods, count, rng)
             each.append(continued(space, history, shocks, chosen, imposed))
-        return _by_date(each, self._dates(periods), variable=chosen.names)
+        return _by_date(each, self._dates(periods), variable=chosen.names).rename("forecast")
 
     def predictive_check(self, *, paths: int | None = None) -> xr.Dataset:
         """Statistics of the `data`, of data `replicated` by the model, and their `p_value`."""

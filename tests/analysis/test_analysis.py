@@ -40,6 +40,14 @@ def test_each_draw_gives_what_it_gives_alone(posterior, draws, method):
     xr.testing.assert_allclose(ours.isel(draw=2, drop=True), alone)
 
 
+@pytest.mark.parametrize("method", [*EXPECTATIONS, "sample_forecast"])
+def test_each_result_can_be_saved_as_a_table(posterior, draws, method):
+    result = getattr(estimate.Analysis(posterior, draws[:2]), method)(
+        **EXPECTATIONS.get(method, {})
+    )
+    assert "quantile" in estimate.bands(result).to_dataframe().to_csv().splitlines()[0]
+
+
 def test_the_steady_path_and_the_decomposition_make_up_the_history(posterior, draws):
     analysis = estimate.Analysis(posterior, draws[:2])
     parts = analysis.historical_decomposition(levels=True)
