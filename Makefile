@@ -68,6 +68,7 @@ $(BIN)/activate:
 .venv/.package: pyproject.toml | $(BIN)/activate
 	@echo "Installing the package into .venv"
 	@$(BIN)/python -m pip install --quiet --editable .
+	@$(BIN)/python -m compileall -q estimate
 	@touch $@
 
 .venv/.tools: pyproject.toml | $(BIN)/activate

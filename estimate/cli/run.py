@@ -76,7 +76,9 @@ def _run(arguments: argparse.Namespace) -> int:
     request = Request(
         arguments.sampler, arguments.chains, arguments.seed, arguments.draws, arguments.max_draws
     )
-    with Means(arguments.jobs, arguments.scheduler).in_advance(request.settings()) as means:
+    imports = () if arguments.no_report else ("xarray", "estimate.report.document")
+    idle = Means(arguments.jobs, arguments.scheduler, imports=imports)
+    with idle.in_advance(request.settings()) as means:
         posterior = posterior_from(arguments)
         if arguments.maximum_likelihood or posterior.priors.without_prior:
             return maximise(posterior, arguments)

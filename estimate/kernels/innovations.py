@@ -32,6 +32,7 @@ class Schedule(NamedTuple):
     order: np.ndarray  # (periods, n) the observables, with those that are observed first
     seen: np.ndarray  # (periods,) how many those are
     presample: int
+    forecasts: np.ndarray  # (2, periods, n) the filters leave each forecast error and its s.d. here
     # The rest is for the Chandrasekhar recursions, which compare each period with an earlier one.
     stop: int  # the first period that they leave to the ordinary filter
     cycle: int  # how many periods earlier
@@ -91,7 +92,9 @@ def condition(
             if not sd * sd > SMALLEST_SHARE * abs(variance):
                 return np.nan
             tally[0, DOUBTS] += 1.0
-        innovation = record.innovations[t, j] = (data[t, c] - mean[0, c]) / sd
+        error = data[t, c] - mean[0, c]
+        schedule.forecasts[0, t, j], schedule.forecasts[1, t, j] = error, sd
+        innovation = record.innovations[t, j] = error / sd
         add_row(mean, 0, innovation, factor, j)
         determinant *= sd
         squares += innovation * innovation

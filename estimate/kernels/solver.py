@@ -34,7 +34,7 @@ from estimate.kernels.lanes import Matrix
 ROUNDS = 4
 SMALLEST_PIVOT = 1e-9  # in a system whose rows and columns were scaled to about one
 RESIDUAL = 1e-12  # relative
-FORWARD_LIMIT = 1 - 2e-6  # for the inverses of the unstable roots; QZ decides what is closer
+FORWARD_LIMIT = 1 - 1.01e-6  # for the inverses of the unstable roots; QZ decides what is closer
 
 # Columns of Plan.blocks, each the first of its kind. A block ends where the next row starts.
 VARIABLE, STATE, FORWARD, AWAITED, OWN_TERM, FORCING_TERM = range(6)

@@ -38,6 +38,7 @@ def plan_filter(
         order=order,
         seen=present.sum(axis=1, dtype=np.intp),
         presample=presample,
+        forecasts=np.ones((2, *present.shape)),
         stop=stop,
         cycle=cycle,
         kept=(present & before).sum(axis=1, dtype=np.intp),

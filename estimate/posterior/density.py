@@ -87,6 +87,33 @@ class Density:
         prior, likelihood, status = results.T
         return np.where(np.isfinite(prior), prior, -np.inf), likelihood.copy(), status.astype(int)
 
+    def with_forecasts(
+        self, points: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+        """At unconstrained points: the log density, the status, and the filter's forecasts.
+
+        These are (point, 2, period, observable): errors, then their standard deviations. They are
+        nan at a point that the fast path has not answered. Without a fast path, the result is None.
+        """
+        if self._likelihood.fast_path is None:
+            return None
+        schedule = self._likelihood.fast_path.schedule
+        values, codes = np.empty(len(points)), np.empty(len(points), int)
+        forecasts = np.full((len(points), *schedule.forecasts.shape), np.nan)
+        for row, point in enumerate(points):
+            schedule.forecasts[...] = 1.0
+            prior, likelihood, codes[row] = self.at(point, True)
+            values[row] = prior + likelihood
+            if self._result[0, 2] == codes[row] == _OK:
+                forecasts[row] = schedule.forecasts
+        return values, codes, forecasts[:, :, schedule.presample :]
+
+    def log_priors(self, points: np.ndarray) -> np.ndarray:
+        """At unconstrained points, with the Jacobian, and heedless of restrictions."""
+        results = np.empty((len(points), 3))
+        self._kernel(*self._fixed, points, results, True, True, int(Depth.PRIOR))
+        return results[:, 0]
+
     def robust(self, values: np.ndarray) -> tuple[float, Status]:
         """The log-likelihood at a vector of all parameters, by QZ and without the fast path."""
         status, solution = self._model.try_solve(self._engine, values)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -39,6 +38,7 @@ from estimate.posterior.singularity import observables_at_fault, require_enough_
 from estimate.posterior.starts import require_valid_start
 from estimate.posterior.tables import labelled_state_space, prior_table, sample_table
 from estimate.posterior.terms import terms_for
+from estimate.posterior.unconstrained import Unconstrained
 from estimate.priors import Prior, Priors
 from estimate.statespace.form import StateSpace
 
@@ -379,7 +379,7 @@ class Posterior:
         return pd.DataFrame(cells, self.sample.index, self.sample.columns)
 
     @cached_property
-    def unconstrained(self) -> "Unconstrained":
+    def unconstrained(self) -> Unconstrained:
         return Unconstrained(self)
 
     @cached_property
@@ -436,70 +436,6 @@ class Posterior:
         ordered = sorted(self._constraints, key=lambda constraint: constraint.needs_steady_state)
         margins = Formulas([constraint.margin for constraint in ordered])(engine.named_values())
         return ordered[int((margins > 0).argmin())].text
-
-
-@dataclass(frozen=True, eq=False)
-class Unconstrained:
-    """The posterior as samplers see it: on all of Rᵈ, with the Jacobian in its density."""
-
-    posterior: Posterior
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.posterior.names
-
-    @property
-    def start(self) -> np.ndarray:
-        """A start on a bound would lie at infinity, so it is moved a little inside."""
-        x = self.posterior.start.copy()
-        for i, prior in enumerate(self.posterior.priors.entries):
-            if x[i] in (prior.lower, prior.upper) and prior.family == FLAT:
-                step = 0.001 * min(1.0, prior.upper - prior.lower)
-                x[i] += step if x[i] == prior.lower else -step
-            elif x[i] in (prior.lower, prior.upper):
-                x[i] = prior.quantile(0.001 if x[i] == prior.lower else 0.999)
-        return self.from_parameters(x)
-
-    @property
-    def bounds(self) -> np.ndarray:
-        return np.isfinite([(p.lower, p.upper) for p in self.posterior.priors.entries]).sum(axis=1)
-
-    def evaluate(self, point: np.ndarray) -> tuple[float, int]:
-        """The log density and the status code."""
-        prior, likelihood, status = self.posterior._density.at(point, True)
-        return prior + likelihood, status
-
-    def evaluate_many(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        prior, likelihood, status = self.evaluate_parts(points)
-        return prior + likelihood, status
-
-    def evaluate_parts(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The log prior with the Jacobian, the log-likelihood, and the status codes."""
-        return self.posterior._density.at_many(points, True)
-
-    @property
-    def has_jumps(self) -> bool:
-        return bool(self.posterior.model.definition.constraints)
-
-    def evaluate_piece(self, centre: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """The log density at `points` under the regimes that the data have at `centre`."""
-        likelihood = self.posterior.piecewise
-        assert likelihood is not None
-        self.evaluate(centre)
-        with likelihood.holding_regimes():
-            return self.evaluate_many(points)[0]
-
-    def to_parameters(self, points: np.ndarray) -> np.ndarray:
-        return self.posterior.priors.constrain(points)[0]
-
-    def log_jacobian(self, points: np.ndarray) -> np.ndarray:
-        return self.posterior.priors.constrain(points)[1]
-
-    def from_parameters(self, points: np.ndarray) -> np.ndarray:
-        return self.posterior.priors.unconstrain(points)
-
-    def draw_prior(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        return self.from_parameters(self.posterior.priors.draw(rng, count))
 
 
 def _start(prior: Prior, in_file: float) -> float:

@@ -49,7 +49,7 @@ def _modes(points: np.ndarray, modes: Sequence[Mode], names: Sequence[str]) -> I
 
 def _boundary(run: RunRecord, worst: list[int]) -> Iterator[str]:
     assert run.checkpoint
-    counts = np.sum([tally(state).statuses for state in run.checkpoint.stage.states], axis=0)
+    counts = tally(*run.checkpoint.stage.states).statuses
     if (share := counts[1:].sum() / counts.sum()) > REJECTED:
         reason = Status(int(counts[1:].argmax()) + 1).description
         pressed = [run.manifest.names[i] for i in run.highest.regularised or worst]

@@ -1,17 +1,21 @@
 """Workers on a Dask cluster. Tasks carry all that they need, so no disk is shared."""
 
 import logging
+import time
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from functools import lru_cache
 
 from estimate.errors import RunError
+from estimate.runs.workers import Workers
 
 CONNECT_SECONDS = 10
+COUNT_SECONDS = 10  # between counts of the workers
 
 
 @contextmanager
-def cluster_workers(address: str) -> Iterator[Executor]:
+def cluster_workers(address: str) -> Iterator[Workers]:
     """The scheduler itself gives the task of a worker that dies to another."""
     try:
         from distributed import Client, KilledWorker
@@ -27,7 +31,10 @@ def cluster_workers(address: str) -> Iterator[Executor]:
     try:
         if not client.nthreads():
             logging.getLogger("estimate").info(f"Waiting for workers to join {address}.")
-        yield client.get_executor(pure=False)
+        count = lru_cache(1)(lambda _: sum(client.nthreads().values()))
+        yield Workers(
+            client.get_executor(pure=False), lambda: count(time.monotonic() // COUNT_SECONDS)
+        )
     except KilledWorker:
         raise RunError("The same task killed several Dask workers. See their logs.") from None
     except (CancelledError, CommClosedError):

@@ -3,16 +3,19 @@
 A task's result does not depend on its size, so sizes follow the clock while the draws do not.
 """
 
+import math
 import time
-from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pickle import dumps
 
 import numpy as np
 
 from estimate.errors import RunError, notify
+from estimate.runs.ahead import Ahead
 from estimate.runs.checkpoint import Checkpoint, save
 from estimate.runs.convergence import Checker, Diagnostics, diagnose, first_stop, next_check
 from estimate.runs.doubts import lacks_draws, masses_of
@@ -23,13 +26,16 @@ from estimate.runs.precision import is_patient, wants_more
 from estimate.runs.progress import Display, Progress
 from estimate.runs.settings import Settings
 from estimate.runs.task import Advanced, advance_state, log_densities
-from estimate.samplers import Draws, Phase, Target, finished
+from estimate.runs.workers import Workers
+from estimate.samplers import Draws, Phase, State, Target, finished
 from estimate.samplers.bridge import Masses
+from estimate.samplers.relay import FIRST_LEG
 
 TASK_SECONDS = 0.3
 SAVE_SECONDS = 3.0
 POLL_SECONDS = 0.1
 REVISIONS = [next_check(n) for n in (2000, 4000, 8000, 16000)]  # lengths of the chains
+SLOW_IMPORTS = "scipy.stats", "arviz_stats.base"  # that every run needs in the end
 DEATHS = 3  # of workers on one task, at which the run gives up
 
 
@@ -41,8 +47,9 @@ class Driver:
         checkpoint: Checkpoint,
         settings: Settings,
         target: Target,
-        workers: Executor,
+        workers: Workers,
         stop_if_asked: Callable[[], None],
+        imports: Sequence[str] = (),
     ) -> None:
         self.checkpoint = replace(checkpoint, outcome=None, masses=None)
         self._settings, self._sampler = settings, settings.build_sampler()
@@ -50,7 +57,9 @@ class Driver:
         self._workers = workers
         self._progress = Progress(settings)
         self._stop_if_asked = stop_if_asked
+        self._imports = [*SLOW_IMPORTS, *imports]  # made while a core would be idle
         self._tasks: dict[int, Future[Advanced]] = {}  # by the position of the state
+        self._ahead = Ahead(settings.chains, self._next_halt)
         self._deaths: dict[int, int] = {}
         self._evaluations = 16  # in a task
         self._saved_at, self._saving = time.monotonic(), 0.0
@@ -92,8 +101,12 @@ class Driver:
     def _finish_stage(self) -> None:
         while busy := [i for i, x in enumerate(self.checkpoint.stage.states) if not finished(x)]:
             for i in busy:
-                self._submit(i, until=None)
-            self._gather(busy)
+                self._submit(i, self.checkpoint.stage.states[i], until=None)
+            if self._imports and len(busy) < self._workers.count():
+                import_module(self._imports.pop(0))
+            for i, result in self._gather():
+                self._accept(i, result)
+            self._report()
 
     def _sample(self) -> tuple[Diagnostics, Masses | None] | None:
         """The diagnostics and any masses at the end; None if the sampler returns to warm-up."""
@@ -108,7 +121,7 @@ class Driver:
             if length >= self._settings.limit:
                 return diagnose(draws, everything), None
             decisive = by_rule and length >= first_stop(self._settings.chains)
-            if length == next_check(length) and (decisive or self._progress.is_shown):
+            if length == self._next_check(length) and (decisive or self._progress.is_shown):
                 found = checker.check(draws, decisive=decisive)
                 if decisive and found.converged and not wants_more(draws, self.checkpoint.stage):
                     masses = self._weigh() if len(self.checkpoint.stage.modes) > 1 else None
@@ -126,6 +139,7 @@ class Driver:
         )
         if stage := self._sampler.revised_stage(self.checkpoint.stage, Draws(points, values)):
             self.checkpoint, self._tasks = replace(self.checkpoint, stage=stage), {}
+            self._ahead = Ahead(self._settings.chains, self._next_halt)
         return stage is not None
 
     def _weigh(self) -> Masses:
@@ -137,7 +151,7 @@ class Driver:
         """The log density at many points, on all workers."""
         parts = np.array_split(points, max(WIDEST_STAGE, len(points) // self._evaluations))
         work = partial(log_densities, self._pickled_target)
-        tasks = [self._workers.submit(work, part) for part in parts]
+        tasks = [self._workers.pool.submit(work, part) for part in parts]
         values: list[np.ndarray] = []
         while len(values) < len(parts):
             i = len(values)
@@ -147,50 +161,71 @@ class Driver:
                     values.append(tasks[i].result())
                 except WorkerDiedError as death:
                     self._retry(-1 - i, death)
-                    tasks[i] = self._workers.submit(work, parts[i])
+                    tasks[i] = self._workers.pool.submit(work, parts[i])
         return np.concatenate(values)
+
+    def _next_check(self, length: int) -> int:
+        """Before the rule can end a run, checks only show progress, and so are fewer."""
+        first = first_stop(self._settings.chains)
+        if length >= first:
+            return next_check(length)
+        return min(max(math.ceil(length / FIRST_LEG), 1) * FIRST_LEG, first)
 
     def _next_halt(self, length: int) -> int:
         """Chains wait for each other at each check, each full segment, and the end."""
-        segment_end = (self.checkpoint.draws.sealed + 1) * SEGMENT
-        return max(length, min(next_check(length), segment_end, self._settings.limit))
+        segment_end = max(math.ceil(length / SEGMENT), 1) * SEGMENT
+        return max(length, min(self._next_check(length), segment_end, self._settings.limit))
 
     def _reach(self, length: int) -> None:
-        """Bring every chain to `length` draws.
-
-        A chain that is there already starts one task beyond, which keeps the cores busy during
-        the check. Its result is taken only if the run goes on.
-        """
-        beyond = min(next_check(length + 1), (length // SEGMENT + 1) * SEGMENT)
-        beyond = min(beyond, self._settings.limit)
+        """Bring every chain to `length` draws. Tasks go on beyond, while the rule is checked."""
         while True:
-            counts = self.checkpoint.draws.counts
-            for i in sorted(range(len(counts)), key=counts.__getitem__):
-                if counts[i] < length:
-                    self._submit(i, until=length)
-                elif beyond > length:
-                    self._submit(i, until=beyond)
-            behind = [i for i, count in enumerate(counts) if count < length]
-            if not behind:
+            for chain in range(self._settings.chains):
+                while (count := self.checkpoint.draws.counts[chain]) < length and (
+                    taken := self._ahead.take(self.checkpoint.stage.states, chain, count)
+                ):
+                    self._accept(*taken)
+            self._report()
+            self._keep_busy(length)
+            if self.checkpoint.draws.length >= length:
                 return
-            self._gather(behind)
+            for i, result in self._gather():
+                self._ahead.put(self.checkpoint.stage.states, i, result)
 
-    def _submit(self, i: int, until: int | None) -> None:
+    def _keep_busy(self, length: int) -> None:
+        """Draws that the run may never need are made only by workers that would be idle."""
+        states, settings = self.checkpoint.stage.states, self._settings
+        needed = min(max(length, settings.draws or first_stop(settings.chains)), settings.limit)
+        counts, workers = self.checkpoint.draws.counts, self._workers.count()
+        idle = (i for i in range(len(states)) if i not in self._tasks)
+        for position, i, until in sorted(self._ahead.stretch(states, i) for i in idle):
+            is_awaited = position == counts[i % settings.chains] < length
+            room = workers + (position < needed) - len(self._tasks)
+            if is_awaited or (room > 0 and position < min(2 * needed, settings.limit)):
+                self._submit(i, self._ahead.state(states, i), until)
+
+    def _submit(self, i: int, state: State, until: int | None) -> None:
         if i not in self._tasks:
-            state = self.checkpoint.stage.states[i]
-            self._tasks[i] = self._workers.submit(
+            self._tasks[i] = self._workers.pool.submit(
                 advance_state, self._sampler, self._pickled_target, state, self._evaluations, until
             )
 
-    def _gather(self, positions: list[int]) -> None:
-        wait([self._tasks[i] for i in positions], POLL_SECONDS, FIRST_COMPLETED)
+    def _gather(self) -> Iterator[tuple[int, Advanced]]:
+        """Wait a moment, and yield what has come."""
+        wait(self._tasks.values(), POLL_SECONDS, FIRST_COMPLETED)
         self._stop_if_asked()
-        for i in positions:
-            if self._tasks[i].done():
-                try:
-                    self._accept(i, self._tasks.pop(i).result())
-                except WorkerDiedError as death:
-                    self._retry(i, death)
+        for i in [i for i, task in self._tasks.items() if task.done()]:
+            try:
+                result = self._tasks.pop(i).result()
+            except WorkerDiedError as death:
+                self._retry(i, death)
+                continue
+            if result.rate:  # a fit evaluates nothing
+                wanted = round(result.rate * TASK_SECONDS)
+                self._evaluations = max(1, min(wanted, 4 * self._evaluations))
+            self._deaths.pop(i, None)
+            yield i, result
+
+    def _report(self) -> None:
         self._progress.update(self.checkpoint)
         self._save_after(SAVE_SECONDS)
 
@@ -203,12 +238,8 @@ class Driver:
         stage, draws = self.checkpoint.stage, self.checkpoint.draws
         states = (*stage.states[:i], result.state, *stage.states[i + 1 :])
         if stage.phase == Phase.SAMPLING:
-            draws = draws.extended(i, result.block)
+            draws = draws.extended(i % self._settings.chains, result.block)
         self.checkpoint = replace(self.checkpoint, stage=replace(stage, states=states), draws=draws)
-        if result.rate:  # a fit evaluates nothing
-            wanted = round(result.rate * TASK_SECONDS)
-            self._evaluations = max(1, min(wanted, 4 * self._evaluations))
-        self._deaths.pop(i, None)
 
     def _retry(self, i: int, death: WorkerDiedError) -> None:
         self._deaths[i] = self._deaths.get(i, 0) + 1

@@ -1,15 +1,15 @@
 """Where the work is done, and whether it is shown. Nothing here changes a draw."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 
 from estimate.errors import EstimateError
 from estimate.runs.cluster import cluster_workers
 from estimate.runs.pool import local_workers, usable_cores
 from estimate.runs.settings import MOST_CHAINS, Settings, whole_number
-from estimate.runs.task import compile_kernels
+from estimate.runs.task import compile_kernels, get_ready
+from estimate.runs.workers import Workers
 
 WIDEST_STAGE = 32  # tasks, as a rule; more workers would mostly wait
 
@@ -19,7 +19,8 @@ class Means:
     jobs: int | None = None
     scheduler: str | None = None
     progress: bool = True
-    started: Executor | None = None
+    started: Workers | None = None
+    imports: tuple[str, ...] = ()  # modules that the caller will need once the run is over
 
     def __post_init__(self) -> None:
         if self.jobs is not None:
@@ -28,14 +29,18 @@ class Means:
                 raise EstimateError("Give --jobs or --scheduler: a cluster brings its own workers.")
 
     @contextmanager
-    def workers(self, settings: Settings) -> Iterator[Executor]:
+    def workers(self, settings: Settings) -> Iterator[Workers]:
         if self.started:
             yield self.started
             return
-        address = self.scheduler
-        with cluster_workers(address) if address else local_workers(self._jobs(settings)) as pool:
-            pool.submit(compile_kernels, settings.build_sampler())
-            yield pool
+        with ExitStack() as stack:
+            if self.scheduler:
+                workers = stack.enter_context(cluster_workers(self.scheduler))
+            else:
+                jobs = self._jobs(settings)
+                workers = Workers(stack.enter_context(local_workers(jobs)), lambda: jobs)
+            workers.pool.submit(compile_kernels, settings.build_sampler())
+            yield workers
 
     @contextmanager
     def in_advance(self, settings: Settings) -> Iterator["Means"]:
@@ -43,8 +48,10 @@ class Means:
         if self.scheduler or self._jobs(settings) == 1:
             yield self
             return
-        with self.workers(settings) as pool:
-            yield replace(self, started=pool)
+        with self.workers(settings) as workers:
+            for _ in range(workers.count()):
+                workers.pool.submit(get_ready)
+            yield replace(self, started=workers)
 
     def _jobs(self, settings: Settings) -> int:
         return self.jobs or min(usable_cores(), max(WIDEST_STAGE, settings.chains))

@@ -23,6 +23,6 @@ def wants_more(draws: DrawStore, stage: Stage) -> bool:
         if shares_of(points, regions_of(points, modes))[1].max() > SHARE_ERROR:
             return True
     size = len(modes[0].point)
-    if sum(tally(state).evaluations for state in stage.states) * size > CHEAP:
+    if tally(*stage.states).evaluations * size > CHEAP:
         return False
     return bool(thinly_visited(draws.read("parameters").reshape(-1, size)).any())

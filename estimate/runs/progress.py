@@ -52,10 +52,9 @@ class Progress:
             self.display(ACTIVITIES[stage.phase], None, f"{stage.evaluations:,} evaluations")
             return
         length, goal = float(np.mean(checkpoint.draws.counts)), self._goal()
-        tallies = [tally(state) for state in stage.states]
-        figures = [f"{length:,.0f} draws"]
-        if proposals := sum(each.proposals for each in tallies):
-            figures.append(f"acceptance {sum(each.accepted for each in tallies) / proposals:.2f}")
+        figures, work = [f"{length:,.0f} draws"], tally(*stage.states)
+        if work.proposals:
+            figures.append(f"acceptance {work.accepted / work.proposals:.2f}")
         if self._checked:
             figures += [
                 f"R-hat {self._checked.r_hat.max():.3f}",

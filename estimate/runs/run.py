@@ -308,7 +308,8 @@ class Run:
         stage = self._record.checkpoint.stage
         if stage.phase != Phase.SAMPLING:  # the counts start again after the new warm-up
             return [Tally(0, 0, 0, 0, np.zeros(1, int))] * self.settings.chains
-        return [tally(state) for state in stage.states]
+        chains = self.settings.chains
+        return [tally(*stage.states[chain::chains]) for chain in range(chains)]
 
     @property
     def _coordinates(self) -> dict[str, np.ndarray]:

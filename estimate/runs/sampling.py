@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from os import PathLike
@@ -31,6 +30,7 @@ from estimate.runs.results import DIMENSIONS, is_whole, netcdf_image
 from estimate.runs.settings import Settings
 from estimate.runs.signals import signals_deferred
 from estimate.runs.words import shell_command
+from estimate.runs.workers import Workers
 from estimate.samplers import Phase, Stage
 
 log = logging.getLogger("estimate")
@@ -91,7 +91,7 @@ def _complete(
     manifest = with_length(old, checkpoint, settings)
     if manifest != old:
         manifest.write(folder)
-    if checkpoint and _is_outdated(checkpoint.stage):
+    if checkpoint and not checkpoint.draws.length and _is_outdated(checkpoint.stage):
         log.info("An earlier release began this run. It has no draws yet, and warms up afresh.")
         checkpoint = None
     run = RunRecord(folder, manifest, checkpoint)
@@ -106,12 +106,12 @@ def _complete(
             "from those of an undisturbed run."
         )
     with means.workers(settings) as workers, threadpool_limits(1):
-        return _sample(run, workers, means.progress, warm)
+        return _sample(run, workers, means, warm)
 
 
 def _is_outdated(stage: Stage) -> bool:
     """Format 1 searched and warmed up by other methods. Chains that sample go on unchanged."""
-    return stage.phase != Phase.SAMPLING and not {"scale", "powers"} & set(stage.shared)
+    return stage.phase != Phase.SAMPLING and not {"guesses", "powers"} & set(stage.shared)
 
 
 def _verified_checkpoint(folder: Path, manifest: Manifest) -> Checkpoint | None:
@@ -125,7 +125,7 @@ def _verified_checkpoint(folder: Path, manifest: Manifest) -> Checkpoint | None:
     return checkpoint
 
 
-def _sample(run: RunRecord, workers: Executor, visible: bool, warm: RunRecord | None) -> RunRecord:
+def _sample(run: RunRecord, workers: Workers, means: Means, warm: RunRecord | None) -> RunRecord:
     """Even a new run samples the folder's copies, so that it and its resumption cannot differ."""
     settings, target = run.manifest.settings, run.posterior.unconstrained
     # This compiles the density here, once, for all workers to find in the cache.
@@ -141,9 +141,9 @@ def _sample(run: RunRecord, workers: Executor, visible: bool, warm: RunRecord | 
         ),
     )
     with signals_deferred() as stop_if_asked:
-        driver = Driver(checkpoint, settings, target, workers, stop_if_asked)
+        driver = Driver(checkpoint, settings, target, workers, stop_if_asked, means.imports)
         with _saving_on_failure(driver, run.folder):
-            with open_display(visible=visible) as display:
+            with open_display(visible=means.progress) as display:
                 end = driver.run(display, weigh=not warm)
             _write_results(run.at(end))
             driver.finish(end)

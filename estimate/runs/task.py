@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numba
 import numpy as np
+from numba.core.registry import cpu_target
 
 from estimate.kernels.square_root import square_root_filter
 from estimate.runs.draws import Block
 from estimate.samplers import Sampler, State, tally
 
 if TYPE_CHECKING:
-    from estimate.posterior.posterior import Unconstrained
+    from estimate.posterior.unconstrained import Unconstrained
 
 _unpacked = threading.local()  # a target has work arrays, so threads cannot share one
 
@@ -54,6 +55,14 @@ def compile_kernels(sampler: Sampler) -> None:
     regimes, count = numba.intp[::1], numba.intp
     robust_filter.compile((matrix, matrix, regimes, matrix, matrix, matrix, count, count, matrix))
     sampler.compile()
+
+
+def get_ready() -> None:
+    """Do what any model's first task would wait for."""
+    from estimate.modfile import model_from_source
+
+    cpu_target.target_context.refresh()
+    model_from_source("@#define n = 1\nvar y; varexo e; model; y = @{n}*e; end;")
 
 
 def _unpack(pickled_target: bytes) -> "Unconstrained":

@@ -53,7 +53,7 @@ class Stage:
 
 
 class StagePlan(NamedTuple):
-    """A sampler's answer to a finished stage. In the last phase there is a state for each chain."""
+    """A sampler's answer to a finished stage. In the last phase, its states are as `relay` says."""
 
     phase: Phase
     shared: State

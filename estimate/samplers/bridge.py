@@ -59,9 +59,17 @@ class Masses:
 
 def regions_of(points: np.ndarray, modes: Sequence[Mode]) -> Mixture:
     """A mixture whose `owners` divide space among the modes. `points` are (chain, draw, d)."""
-    mixture, draws = Mixture.of_modes(modes), points.reshape(-1, points.shape[-1])
+    laplace, draws = Mixture.of_modes(modes), points.reshape(-1, points.shape[-1])
+    mixture = laplace = replace(laplace, freedom=max(laplace.freedom, draws.shape[1]))
     for _ in range(3 if len(modes) > 1 else 0):
         mixture = mixture.refitted(draws, ESS_SHARE * len(draws)).evened(0.2)
+        # A slight mode's component may wander off into the tail of a heavy one.
+        strayed = mixture.distances(laplace.centres).diagonal() > draws.shape[1] / 3 + 4
+        mixture = replace(
+            mixture,
+            centres=np.where(strayed[:, None], laplace.centres, mixture.centres),
+            covariances=np.where(strayed[:, None, None], laplace.covariances, mixture.covariances),
+        )
     return mixture
 
 
@@ -101,7 +109,7 @@ def weigh(
         evaluations += int(inside.sum())
         solved = [part.solve(log_ratios[homes == k]) for k, part in enumerate(parts)]
         log_masses, variances, influences = map(np.array, zip(*solved, strict=True))
-        weights = special.softmax(log_masses)
+        weights = np.maximum(special.softmax(log_masses), shares)  # a poor estimate is often low
         from_points = float(weights**2 @ variances)
         # Each pair of folds enters twice, once in either role, and the two errors go together.
         from_draws = 2 * _mean_error((weights @ influences).reshape(chains, length)) ** 2

@@ -14,6 +14,11 @@ LEAST_CHAINS = 4  # that warm up, however few go on to sample
 class Mcmc(Sampler):
     """`shared` holds the modes and the number of the `round`, and a method may add to it."""
 
+    @property
+    def runners(self) -> int:
+        """Of each chain; see `relay`."""
+        return 1
+
     @abstractmethod
     def warm_up(self, density: Counted, shared: State, rng: np.random.Generator) -> list[State]:
         """The first stage of warm-up."""
@@ -44,7 +49,7 @@ class Mcmc(Sampler):
             shared["round"] = np.array(0)
             states = self.warm_up(density, shared, rng)
         if states[0]["length"] == OPEN_ENDED:
-            return StagePlan(Phase.SAMPLING, shared, states[: self.chains])
+            return StagePlan(Phase.SAMPLING, shared, states[: self.chains * self.runners])
         return StagePlan(Phase.WARM_UP, shared, states)
 
     def step(self, density: Counted, state: State, most: int) -> Draws | None:

@@ -14,8 +14,9 @@ class Mode:
     """A local maximum at `point`, where `covariance` is the inverse of minus the Hessian.
 
     `regularised` indexes the parameters in which the Hessian was not negative definite. `reported`
-    is the nearby maximum of the density without the Jacobian, which is what papers call the mode.
-    `finds` counts the searches that ended here. All is unconstrained.
+    is the nearby maximum of the density without the Jacobian, which is what papers call the mode,
+    or `point` itself if that is far below the highest. `finds` counts the searches that ended here.
+    All is unconstrained.
     """
 
     point: np.ndarray

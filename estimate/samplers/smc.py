@@ -60,7 +60,7 @@ class Smc(Sampler):
             return StagePlan(Phase.WARM_UP, shared, tasks)
         near = _near(shared).reshape(-1, self.chains, PARTICLES)
         shared["peak_finds"] = near.any(axis=2).sum(axis=1)  # the populations that have each mode
-        table.conclude(shared)
+        table.conclude(shared, most_finds=2)
         return StagePlan(Phase.SAMPLING, shared, self._chains(shared, rng))
 
     def step(self, density: Counted, state: State, most: int) -> Draws | None:

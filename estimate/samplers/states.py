@@ -12,7 +12,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimate.samplers.target import Jumping, Target
+from estimate.samplers.target import Informative, Jumping, Target
 
 State = dict[str, np.ndarray]
 
@@ -48,7 +48,7 @@ class Draws:
 
 @dataclass(frozen=True)
 class Tally:
-    """The work of one state so far. `statuses[code]` counts the evaluations with that code."""
+    """The work of some states so far. `statuses[code]` counts the evaluations with that code."""
 
     evaluations: int
     proposals: int
@@ -78,9 +78,11 @@ def evaluations_of(state: State) -> int:
     return int(state[STATUSES].sum())
 
 
-def tally(state: State) -> Tally:
-    proposals, accepted, draws = (int(state[name]) for name in ("proposals", "accepted", "draws"))
-    return Tally(evaluations_of(state), proposals, accepted, draws, np.array(state[STATUSES]))
+def tally(*states: State) -> Tally:
+    names = "proposals", "accepted", "draws"
+    proposals, accepted, draws = (sum(int(state[name]) for state in states) for name in names)
+    statuses = np.sum([state[STATUSES] for state in states], axis=0)
+    return Tally(int(statuses.sum()), proposals, accepted, draws, statuses)
 
 
 def new_streams(rng: np.random.Generator, count: int) -> np.ndarray:
@@ -111,6 +113,16 @@ class Counted:
         value, code = self.target.evaluate(point)
         self.counts[code] += 1
         return value
+
+    def along_axes(
+        self, centre: np.ndarray, steps: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        """A step along each axis, and Fisher's information if the target gives it."""
+        if not isinstance(self.target, Informative):
+            return self(centre + np.diag(steps)), None
+        values, codes, information = self.target.evaluate_about(centre, steps)
+        self.counts[:] += np.bincount(codes, minlength=len(self.counts))
+        return values[1:], information
 
     @property
     def has_jumps(self) -> bool:

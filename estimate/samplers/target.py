@@ -36,6 +36,19 @@ class Target(Protocol):
 
 
 @runtime_checkable
+class Informative(Protocol):
+    """A target that learns its curvature from the evaluations that a gradient needs."""
+
+    def evaluate_about(
+        self, centre: np.ndarray, steps: np.ndarray, /
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """The values and statuses at `centre` and then a step along each axis; and a matrix.
+
+        That is positive semi-definite and near minus the Hessian, or None where none is known.
+        """
+
+
+@runtime_checkable
 class Jumping(Protocol):
     """A target that may be smooth only in pieces, as under a constraint that binds at times."""
 

@@ -37,6 +37,7 @@ class Timed(NamedTuple):
 
 def timed(source, model, *arguments, cache=None, limit=None):
     environment = os.environ | ({"ESTIMATE_CACHE_DIR": cache} if cache else {})
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # as for a user, on both sides
     with tempfile.TemporaryDirectory() as out:
         command = [sys.executable, "-m", "estimate", "run", model, "--out", out, *arguments]
         before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()

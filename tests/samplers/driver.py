@@ -7,8 +7,9 @@ from arviz_stats.base import array_stats
 
 from estimate.runs.convergence import diagnose, first_stop, next_check
 from estimate.runs.draws import DrawStore
-from estimate.samplers import DEFAULT_SAMPLER, SAMPLERS, Phase, Stage, finished
+from estimate.samplers import DEFAULT_SAMPLER, SAMPLERS, Phase, Stage, finished, tally
 from estimate.samplers.bridge import weigh
+from estimate.samplers.relay import leg_at
 
 PLENTY = 10**9
 
@@ -49,10 +50,17 @@ class Chains:
 
 def draw(target, sampler, stage, draws):
     """Continue until each chain has stored so many draws in all, and return the new ones."""
-    advanced = (sampler.advance(target, state, PLENTY, draws) for state in stage.states)
-    states, parts = zip(*advanced, strict=True)
-    points, log_density = np.array([p.points for p in parts]), [p.log_density for p in parts]
-    return Chains(replace(stage, states=states), points, np.array(log_density))
+    states, chains = list(stage.states), sampler.chains
+    parts = [[] for _ in range(chains)]
+    for chain, own in enumerate(parts):
+        while (made := tally(*states[chain::chains]).draws) < draws:
+            leg = leg_at(made, len(states) // chains)
+            i, until = leg.runner * chains + chain, leg.before + min(leg.stop, draws) - leg.start
+            states[i], part = sampler.advance(target, states[i], PLENTY, until)
+            own.append(part)
+    points = np.array([np.concatenate([part.points for part in own]) for own in parts])
+    log_density = np.array([np.concatenate([part.log_density for part in own]) for own in parts])
+    return Chains(replace(stage, states=tuple(states)), points, log_density)
 
 
 def sample(target, sampler, draws):

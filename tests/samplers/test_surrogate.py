@@ -56,7 +56,8 @@ def test_the_kernel_and_its_twin_share_one_function_and_its_gradient():
     network, point = twisted(6, rng), rng.standard_normal(6)
     mixture = Mixture(np.ones(1), np.zeros((1, 6)), np.eye(6)[None])
     shapes, work = chain.arrays_of(Components(mixture, [Surrogate(network, 0.0, 0.0)]).pack())
-    assert proposals.surrogate(shapes, work, 0, point) == pytest.approx(network(point[None])[0])
+    value = chain.compiled(proposals.surrogate_at)(shapes, work, 0, point)
+    assert value == pytest.approx(network(point[None])[0])
     slopes = optimize.approx_fprime(point, lambda x: network(x[None])[0], 1e-7)
     assert work.gradient == pytest.approx(slopes, abs=1e-5)
 

@@ -39,7 +39,7 @@ def test_cutting_and_storing_the_work_changes_no_draw(name):
             states.insert(0, state)
         stored = replace(stage, shared=through_hdf5(stage.shared), states=tuple(states))
         stage = sampler.next_stage(target, stored)
-    for chain, state in enumerate(stage.states):
+    for chain, state in enumerate(stage.states[:2]):
         parts = []
         for until in (1, 2, 31, 60):
             while tally(state).draws < until:

@@ -1,4 +1,4 @@
-"""The Hessian at a mode, a row at a time, and its regularisation.
+"""The Hessian at a mode, in parts that can run side by side, and its regularisation.
 
 With steps h_i along the axes, the forward difference
 
@@ -19,28 +19,43 @@ DROP = 1e-3  # the second difference that a step should give: far above rounding
 LONGEST = 0.1  # step, in prior standard deviations
 FLAT = 1e-3  # curvature, relative to the prior's, below which a direction counts as flat
 CONCERNED = 0.1  # a parameter's share of a regularised direction
+PRESSED = 0.05  # the share of a parameter's precision that comes from the slope
+PART, MOST_PARTS = 300, 32  # evaluations in one, about; and their number
 
 
-def new_hessian(end: State) -> State:
-    size = len(end["point"])
-    return new_state(
-        Task.HESSIAN,
-        end["stream"],
-        size + 1,
-        **{name: end[name] for name in ("point", "log_density", "scale", "finds")},
-        steps=np.zeros(size),
-        rises=np.zeros((2, size)),
-        differences=np.zeros((size, size)),
-    )
+def new_hessian(density: Counted, end: State) -> list[State]:
+    """Its parts, each with some of the rows."""
+    size, names = len(end["point"]), ("point", "log_density", "scale", "finds", "replaces")
+    common = {name: end[name] for name in names} | {"differences": np.zeros((size, size))}
+    common["smooth"] = np.array(int(not density.has_jumps))
+    _choose_steps(density, common)
+    count = min(size**2 // PART + 1, MOST_PARTS)
+    return [
+        new_state(Task.HESSIAN, end["stream"], len(rows), rows=rows, **common)
+        for rows in (np.arange(first, size, count) for first in range(count))
+    ]
 
 
 def differentiate(density: Counted, state: State) -> None:
-    """Choose the steps, or else fill in the next row."""
-    if state["step"] == 0:
-        _choose_steps(density, state)
-    else:
-        _fill_row(density, state, int(state["step"]) - 1)
+    """Fill in the next row."""
+    row = int(state["rows"][state["step"]])
+    axes, single = np.diag(state["steps"]), state["rises"]
+    both = _rises(density, state, axes[row] + axes[: row + 1])
+    sides = both - single[:, [row]] - single[:, : row + 1]
+    mean = np.nansum(sides, axis=0) / np.maximum(np.isfinite(sides).sum(axis=0), 1)
+    state["differences"][row, : row + 1] = state["differences"][: row + 1, row] = mean
     state["step"] += 1
+
+
+def assembled(parts: list[State]) -> list[State]:
+    """Whole Hessians, from their finished parts in order."""
+    wholes: list[State] = []
+    for part in parts:
+        if part["rows"][0] == 0:
+            wholes.append(part)
+        else:
+            wholes[-1]["differences"] += part["differences"]
+    return wholes
 
 
 def _rises(density: Counted, state: State, moves: np.ndarray) -> np.ndarray:
@@ -69,26 +84,22 @@ def _steps_for(density: Counted, state: State) -> np.ndarray:
     return steps
 
 
-def _fill_row(density: Counted, state: State, row: int) -> None:
-    axes, single = np.diag(state["steps"]), state["rises"]
-    both = _rises(density, state, axes[row] + axes[: row + 1])
-    sides = both - single[:, [row]] - single[:, : row + 1]
-    mean = np.nansum(sides, axis=0) / np.maximum(np.isfinite(sides).sum(axis=0), 1)
-    state["differences"][row, : row + 1] = state["differences"][: row + 1, row] = mean
-
-
 def mode_of(state: State, reported: np.ndarray) -> Mode:
-    """The mode that a finished state has measured.
+    """The mode that a whole Hessian has measured.
 
     Against an edge the density still has a slope g, and falls off like an exponential, whose
     variance is 1/g². So gg' joins the precision, and the parameters concerned count as regularised.
     """
     steps, (ahead, behind) = state["steps"], state["rises"]
     at_edge = np.isnan(behind)
-    slope = np.where(at_edge, np.nan_to_num(ahead) - np.diag(state["differences"]) / 2, 0.0)
-    precision = (np.outer(slope, slope) - state["differences"]) / np.outer(steps, steps)
-    covariance, regularised = regularised_inverse(precision, state["scale"])
-    concerned = tuple(np.flatnonzero(regularised | at_edge).tolist())
+    one_sided = ahead - np.diag(state["differences"]) / 2
+    slope = np.nan_to_num(np.where(at_edge, one_sided, (ahead - behind) / 2 * state["smooth"]))
+    curvature = np.outer(slope, slope) - state["differences"]
+    pressed = at_edge | (slope**2 > PRESSED * abs(curvature.diagonal()))
+    covariance, regularised = regularised_inverse(
+        curvature / np.outer(steps, steps), state["scale"]
+    )
+    concerned = tuple(np.flatnonzero(regularised | pressed).tolist())
     height, finds = float(state["log_density"]), int(state["finds"])
     return Mode(state["point"], height, covariance, concerned, reported, finds)
 

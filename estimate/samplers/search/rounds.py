@@ -13,6 +13,7 @@ Between stages, `shared` holds the table of modes and these counts.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -21,9 +22,17 @@ from estimate.errors import EstimateError
 from estimate.samplers import tempering
 from estimate.samplers.mixture import Mixture
 from estimate.samplers.modes import Mode, modes_of
-from estimate.samplers.search.bfgs import new_optimiser, optimise
 from estimate.samplers.search.hessian import differentiate
-from estimate.samplers.search.table import NEGLIGIBLE, absorb, conclude, mattering, unconfirmed
+from estimate.samplers.search.optimiser import DEEP, SHALLOW, new_optimiser, optimise
+from estimate.samplers.search.table import (
+    MOST_FINDS,
+    NEGLIGIBLE,
+    absorb,
+    conclude,
+    least_mass,
+    mattering,
+    unconfirmed,
+)
 from estimate.samplers.states import (
     Counted,
     State,
@@ -35,10 +44,11 @@ from estimate.samplers.states import (
 )
 from estimate.samplers.tempering import Particles
 
-MOST_ROUNDS = 6
-FEW_MODES = 4
+MOST_ROUNDS, MOST_EVALUATIONS = 12, 600_000
+FEWEST_STARTS = 9  # in a round
+JOLT = 3.0, 7.0  # the range of its size, in standard deviations of each parameter
 MOST_MODES = 512  # a search that finds more stops, and its result is in doubt
-UNCONFIRMED = 0.01  # the share of the mass that may lie in modes found only once
+UNCONFIRMED = 0.015  # the share of the mass that may lie in modes found too seldom
 TEMPERED_SIZE = 24
 RECOMBINATIONS = 400  # that are evaluated at a time
 
@@ -52,6 +62,7 @@ def prepare(density: Counted, shared: State, rng: np.random.Generator) -> None:
         "unconfirmed": np.array(0.0),
         "known_mass": np.array(-np.inf),  # its log, before the present round
         "recombined": np.array(0),  # the number of modes when they were last recombined
+        "guesses": np.empty((0, len(lower))),  # the recombinations that have been tried
     }
 
 
@@ -66,7 +77,7 @@ def begin(
     tasks = [from_point(shared, m.point, rng, m.covariance, m.finds) for m in earlier]
     shared["searches"] += 1
     shared["known_mass"][...] = np.inf
-    return [*tasks, new_optimiser(new_streams(rng, 1)[0], start, shared["scale"], reach=1.0)]
+    return [*tasks, new_optimiser(new_streams(rng, 1)[0], start, shared["scale"], depth=SHALLOW)]
 
 
 def follow(
@@ -92,12 +103,14 @@ def follow(
     total = special.logsumexp([mode.log_mass for mode in modes])
     is_new = total - shared["known_mass"] > UNCONFIRMED and len(mattering(modes)) > 1
     shared["known_mass"][...] = total
-    finds = 2 if len(mattering(modes)) <= FEW_MODES else 4  # where many are, some are hard to find
-    if (is_new or unconfirmed(modes, finds) > UNCONFIRMED) and (
-        shared["searches"] < MOST_ROUNDS and len(modes) < MOST_MODES
-    ):
+    is_spent = (
+        shared["searches"] >= MOST_ROUNDS
+        or len(modes) >= MOST_MODES
+        or (shared["searches"] > 2 and shared["evaluations"] > MOST_EVALUATIONS)
+    )
+    if (is_new or unconfirmed(modes) > UNCONFIRMED) and not is_spent:
         return _fresh_starts(shared, np.array(density.target.start, float), rng)
-    conclude(shared, min(finds, 3))
+    conclude(shared)
     return []
 
 
@@ -132,17 +145,20 @@ def from_particles(
 def _fresh_starts(shared: State, start: np.ndarray, rng: np.random.Generator) -> list[State]:
     """More of them where they are cheap, and in each later round.
 
-    After the first round a third begin halfway to the highest mode, since from the prior a large
-    model's optimiser may seldom reach any mode that matters.
+    Runs from shallow prior draws mostly reach the main mode, and those from deep ones scatter.
+    After the first round, half begin several standard deviations from a known mode.
     """
     size, number, modes = len(start), int(shared["searches"]), modes_of(shared)
-    count = int(np.clip(min(4 * size + 4, 8000 / size**2), 3, None) * 1.3**number)
+    count = int(np.clip(min(4 * size + 4, 16_000 / size**2), FEWEST_STARTS, None) * 1.3**number)
     shared["searches"] += 1
-    tasks = []
+    tasks, new = [], partial(new_optimiser, scale=shared["scale"], least_mass=least_mass(shared))
     for index, stream in enumerate(new_streams(rng, count)):
-        near = bool(modes) and index % 3 == 2
-        origin, reach = (modes[0].point, 0.5) if near else (start, 1.0)
-        tasks.append(new_optimiser(stream, origin, shared["scale"], reach=reach, best=index % 2))
+        if modes and index % 2:
+            mode = modes[rng.choice(len(modes), p=special.softmax([m.log_mass / 2 for m in modes]))]
+            jolt = np.diag(np.sqrt(mode.covariance.diagonal())) * rng.uniform(*JOLT)
+            tasks.append(new(stream, mode.point, depth=DEEP, jolt=jolt))
+        else:
+            tasks.append(new(stream, start, depth=DEEP if index % 3 else SHALLOW))
     populations = new_streams(rng, 2 if size <= TEMPERED_SIZE else 0)
     return [new_state(Task.TEMPERING, stream, 200, power=0.0) for stream in populations] + tasks
 
@@ -177,22 +193,26 @@ def _recombinations(
 ) -> list[State]:
     """Optimisers from those a + b - c that are high and new. One that hits a mode confirms it."""
     parents = mattering(modes)
-    if len(parents) < 3 or shared["recombined"] == len(modes):
+    if len(parents) < 3 or shared["recombined"] == len(parents):
         return []
-    shared["recombined"][...] = len(modes)
+    shared["recombined"][...] = len(parents)
     triples = np.unique(rng.integers(len(parents), size=(10 * RECOMBINATIONS, 3)), axis=0)
     a, b, c = rng.permutation([t for t in triples if t[0] < t[1] and t[2] not in t[:2]]).T
     centres = np.array([mode.point for mode in parents])
     points = centres[a] + centres[b] - centres[c]
-    near = np.array([mode.distances(points) < 4 for mode in modes])
+    reach = max(4, points.shape[1] / 4)  # squared standard deviations
+    near = np.array([mode.distances(points) < reach for mode in modes])
     is_parent = np.array([[mode is parent for parent in parents] for mode in modes])
     hit = (near & ~(is_parent[:, a] | is_parent[:, b] | is_parent[:, c])).any(axis=1)
-    shared["peak_finds"] = np.maximum(shared["peak_finds"], 4 * hit)
+    shared["peak_finds"] = np.maximum(shared["peak_finds"], MOST_FINDS * hit)
     fresh = np.flatnonzero(~near.any(axis=0))[:RECOMBINATIONS]
     values = density(points[fresh])
     floor = min(mode.log_density for mode in parents) - NEGLIGIBLE - points.shape[1] / 2
-    guesses: list[Mode] = []
+    tasks: list[State] = []
     for row in fresh[np.argsort(-values)][: np.count_nonzero(values > floor)]:
-        if all(guess.distances(points[row]) > 9 for guess in guesses):
-            guesses.append(replace(parents[a[row]], point=points[row]))
-    return [from_point(shared, g.point, rng, g.covariance) for g in guesses[: len(parents)]]
+        guess = replace(parents[a[row]], point=points[row])
+        if (guess.distances(shared["guesses"]) > 2 * reach).all() and len(tasks) < len(parents):
+            shared["guesses"] = np.vstack([shared["guesses"], guess.point])
+            task = from_point(shared, guess.point, rng, guess.covariance)
+            tasks.append(task | {"least_mass": np.array(least_mass(shared))})
+    return tasks

@@ -7,11 +7,16 @@ import numpy as np
 from scipy import special
 
 from estimate.samplers.modes import Mode, modes_of, pack_modes
-from estimate.samplers.search.bfgs import without_jacobian
-from estimate.samplers.search.hessian import mode_of, new_hessian
+from estimate.samplers.search.ascent import rough_log_mass
+from estimate.samplers.search.hessian import assembled, mode_of, new_hessian
+from estimate.samplers.search.optimiser import without_jacobian
 from estimate.samplers.states import Counted, State, Task
 
-NEGLIGIBLE = 10.0  # a mode with this much less log mass than the largest is dropped
+NEGLIGIBLE = 9.0  # a mode with this much less log mass than the largest is not even measured
+SLIGHT = 1e-3  # the smallest modes are dropped while together they hold less than this share
+RIVAL = 6.0  # a mode that is no lower than this below the highest may be higher without Jacobian
+FEW_MODES, WEIGHTY = 4, 0.02  # modes, with at least this share of the mass each
+MOST_FINDS = 6  # that are ever asked of a mode
 VALLEY = 0.25  # the fall in log density that parts two modes
 JUMPY_VALLEY = 2.0  # the same where the density jumps, so that not every jump makes a mode
 SHARES = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98])[:, None]  # of the way between two
@@ -26,52 +31,72 @@ def absorb(
     so an end that is this much `better` than the known point takes its place.
     """
     optimisers = [state for state in states if state["task"] == Task.OPTIMISER]
-    hessians = [state for state in states if state["task"] == Task.HESSIAN]
-    modes, reported = list(modes_of(shared)), [s for s in optimisers if not s["jacobian"]]
-    for hessian, end in zip(hessians, reported, strict=True):
-        modes = _entered(modes, mode_of(hessian, end["point"]), hessian["replaces"])
+    hessians = assembled([state for state in states if state["task"] == Task.HESSIAN])
+    modes = list(modes_of(shared))
+    reported = {s["origin"].tobytes(): s["point"] for s in optimisers if not s["jacobian"]}
+    for hessian in hessians:
+        mode = mode_of(hessian, reported.get(hessian["point"].tobytes(), hessian["point"]))
+        modes = _entered(modes, mode, hessian["replaces"])
     ends = [state for state in optimisers if state["jacobian"]]
     shared["starts"] += len(ends)
     ends = sorted((e for e in ends if e["log_density"] > -np.inf), key=lambda e: -e["log_density"])
     heights = [mode.log_density for mode in modes] + [float(e["log_density"]) for e in ends]
     top = max(heights, default=-np.inf)
+    masses = [mode.log_mass for mode in modes] + [rough_log_mass(e) for e in ends if e["scoring"]]
+    least = max(masses, default=-np.inf) - NEGLIGIBLE
     new: list[State] = []
     for end in ends:
         if end["log_density"] < top - NEGLIGIBLE - 2 * len(end["point"]):
             break  # no width could make up for this
+        if end["scoring"] and end["log_density"] < top and rough_log_mass(end) < least:
+            continue
         index = _known(density, end, modes)
         if index is not None and end["log_density"] < modes[index].log_density + better:
-            modes[index] = replace(modes[index], finds=modes[index].finds + int(end["finds"]))
+            mode = modes[index]
+            is_home = len(end["jolt"]) and mode.distances(end["origin"]) < 1  # that is no evidence
+            modes[index] = replace(mode, finds=mode.finds + (0 if is_home else int(end["finds"])))
         elif twin := _twin(density, end, new):
             twin["finds"] += end["finds"]
         else:
             new.append(end | {"replaces": end["point"] if index is None else modes[index].point})
     if modes:
         shared |= pack_modes(sorted(modes, key=lambda mode: -mode.log_density))
-    measuring = [new_hessian(end) | {"replaces": end["replaces"]} for end in new]
-    return [*measuring, *map(without_jacobian, new)]
+    measuring = [part for end in new for part in new_hessian(density, end)]
+    return [without_jacobian(end) for end in new if end["log_density"] > top - RIVAL] + measuring
+
+
+def least_mass(shared: State) -> float:
+    """The log mass below which a new mode is of no interest."""
+    return max((mode.log_mass for mode in modes_of(shared)), default=-np.inf) - NEGLIGIBLE
 
 
 def prune(shared: State) -> None:
     shared |= pack_modes(mattering(modes_of(shared)))
 
 
-def conclude(shared: State, finds: int = 2) -> None:
+def conclude(shared: State, most_finds: int = MOST_FINDS) -> None:
     """Keep the modes that matter, and record how much of their mass was found too seldom."""
     prune(shared)
-    shared["unconfirmed"][...] = unconfirmed(modes_of(shared), finds)
+    shared["unconfirmed"][...] = unconfirmed(modes_of(shared), most_finds)
 
 
 def mattering(modes: Sequence[Mode]) -> list[Mode]:
     """The highest is kept in any case, since it is the one reported."""
-    least = max(mode.log_mass for mode in modes) - NEGLIGIBLE
-    return [mode for index, mode in enumerate(modes) if index == 0 or mode.log_mass > least]
-
-
-def unconfirmed(modes: Sequence[Mode], finds: int = 2) -> float:
-    """The share of the mass in modes that were found less often than this."""
     shares = special.softmax([mode.log_mass for mode in modes])
-    return float(shares[[mode.finds < finds for mode in modes]].sum())
+    with_smaller = (shares <= shares[:, None]) @ shares
+    return [mode for k, mode in enumerate(modes) if k == 0 or with_smaller[k] > SLIGHT]
+
+
+def unconfirmed(modes: Sequence[Mode], most_finds: int = MOST_FINDS) -> float:
+    """The share of the mass in modes that were found too seldom to trust that none is missing.
+
+    Twice is enough among a few. Among many, some are far harder to find than others, and the
+    rarest that has turned up must stand clear of those that might not have.
+    """
+    shares, finds = special.softmax([m.log_mass for m in modes]), np.array([m.finds for m in modes])
+    weighty = finds[shares > WEIGHTY]
+    needed = np.clip(np.sqrt(finds.max() / 2), 3, most_finds) if len(weighty) > FEW_MODES else 2
+    return float(shares[finds < needed].sum())
 
 
 def _known(density: Counted, end: State, modes: Sequence[Mode]) -> int | None:

@@ -8,6 +8,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from estimate.kernels.dense import aligned_copy, padded
 from estimate.samplers.mixture import DEGREES_OF_FREEDOM, Mixture
 from estimate.samplers.states import BLOCK, OPEN_ENDED, Counted, Draws, State, generator
 from estimate.samplers.surrogate.network import Network
@@ -126,25 +127,34 @@ def _tune(tuning: np.ndarray, move: int, passed: bool, accepted: bool, step: int
 def arrays_of(state: State) -> tuple[Shapes, Work]:
     """The chains of format 1 never switch, and have no levels."""
     mixture, network = Mixture.unpack(state), Network.unpack(state)
-    cholesky = mixture.factors.mT
-    arrays = (
-        mixture.weights,
-        mixture.log_heights,
-        mixture.centres,
-        mixture.scales,
-        mixture.covariances,
-        cholesky,
-        np.linalg.inv(cholesky),
-        state.get("levels", state["ceilings"]),
-        state["ceilings"],
-        *network,
-        network.mixing.mT,
-        network.ridges.mT,
-        mixture.factors,
+    cholesky, (count, ridges, size) = mixture.factors.mT, network.ridges.shape
+    shapes = Shapes(
+        weights=mixture.weights,
+        log_heights=mixture.log_heights,
+        centres=mixture.centres,
+        scales=mixture.scales,
+        covariances=_padded(mixture.covariances),
+        cholesky=_padded(cholesky),
+        whitening=_padded(np.linalg.inv(cholesky)),
+        levels=state.get("levels", state["ceilings"]),
+        ceilings=state["ceilings"],
+        warp=network.warp,
+        mixing=_padded(network.mixing),
+        bias=network.bias,
+        ridges=_padded(network.ridges),
+        margins=network.margins,
+        curves=network.curves,
+        mixing_back=_padded(network.mixing.mT),
+        ridges_back=_padded(network.ridges.mT),
+        cholesky_back=_padded(mixture.factors),
     )
-    count, ridges, size = network.ridges.shape
-    lengths = 1, 1, count, *[size] * 7, network.bias.shape[1], ridges
-    return Shapes(*map(np.ascontiguousarray, arrays)), Work(*map(np.zeros, lengths))
+    width = network.bias.shape[1]
+    lengths = 1, 1, count, *[size] * 7, width, ridges, (1, padded(width))
+    return Shapes(*map(np.ascontiguousarray, shapes)), Work(*map(np.zeros, lengths))
+
+
+def _padded(stack: np.ndarray) -> np.ndarray:
+    return aligned_copy(np.concatenate(stack)).reshape(*stack.shape[:2], -1)
 
 
 @cache
@@ -157,5 +167,5 @@ def compiled(kernel: Any) -> Callable[..., float]:
         switch: (vector,) * 4,
         surrogate_at: (0, vector),
     }
-    arguments = shapes, Work(*[vector] * len(Work._fields)), *others[kernel]
+    arguments = shapes, Work(*[vector] * (len(Work._fields) - 1), vector[None]), *others[kernel]
     return kernel.compile(tuple(map(numba.typeof, arguments)))

@@ -34,7 +34,7 @@ def new_probes(
             settled.add(k)
             known.append(_maximum(shapes, work, k, modes[k].point)[0])
         top, height = _maximum(shapes, work, k, start)
-        gaps = (np.array(known) - top) @ shapes.whitening[k]
+        gaps = (np.array(known) - top) @ mixture.inverse_factors[k].T
         is_high = height + shared["levels"][k] > modes[0].log_density - DEEPEST
         if is_high and (gaps**2).sum(axis=1).min() > APART and len(tasks) < MOST_PROBES:
             known.append(top)
@@ -73,7 +73,7 @@ def _maximum(shapes: Shapes, work: Work, k: int, start: np.ndarray) -> tuple[np.
     """Of component k's surrogate, within a few standard deviations of `start`."""
     from scipy import optimize  # slow to import, and workers do not need it
 
-    cholesky, kernel = shapes.cholesky[k], compiled(surrogate_at)
+    cholesky, kernel = shapes.cholesky[k, :, : len(start)], compiled(surrogate_at)
 
     def depth(move: np.ndarray) -> tuple[float, np.ndarray]:
         return -kernel(shapes, work, k, start + move @ cholesky), -(cholesky @ work.gradient)

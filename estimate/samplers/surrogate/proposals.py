@@ -26,6 +26,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimate.kernels.compiler import kernel, step
+from estimate.kernels.lanes import WIDTH, Lanes, Matrix, load, spread, store, view
 from estimate.samplers.mixture import DEGREES_OF_FREEDOM
 from estimate.samplers.surrogate.network import KNEE, LONGEST, OFFSET
 
@@ -39,7 +40,10 @@ SHORT = 0.3  # of a long trajectory
 
 
 class Shapes(NamedTuple):
-    """The mixture and its networks, by component. Every product is a row times a matrix."""
+    """The mixture and its networks, by component.
+
+    Every product is a row times a matrix, whose rows are padded to whole Lanes.
+    """
 
     weights: np.ndarray
     log_heights: np.ndarray
@@ -76,6 +80,7 @@ class Work(NamedTuple):
     second: np.ndarray
     mixed: np.ndarray  # as long as the bias
     bent: np.ndarray  # (r,)
+    sums: np.ndarray  # (1, the longest padded row)
 
 
 @kernel
@@ -92,7 +97,7 @@ def propose(
     before = _log_mixture(shapes, work, point)
     k = _pick(shapes.weights if move == INDEPENDENCE else work.shares, random[COMPONENT])
     share, work.component[0] = work.shares[k], k
-    _product(random[NORMALS:], shapes.cholesky[k], work.velocity)
+    _product(work, random[NORMALS:], shapes.cholesky[k], work.velocity)
     if move == INDEPENDENCE:
         stretch = math.sqrt(DEGREES_OF_FREEDOM / random[CHI_SQUARE])
         _move(shapes.centres[k], stretch, work.velocity, candidate)
@@ -133,7 +138,7 @@ def switch(
     if j >= k:
         j = _pick(weights, uniform + weights[k])
     _move(point, -1.0, shapes.centres[k], work.first)
-    _product(work.first, shapes.whitening[k], work.position)
+    _product(work, work.first, shapes.whitening[k], work.position)
     for i in range(len(point)):
         work.velocity[i] = random[NORMALS + i]
     duration = SWITCH_TIME * random[JITTER]
@@ -171,10 +176,10 @@ def surrogate_at(shapes: Shapes, work: Work, k: int, point: np.ndarray) -> float
 @step
 def _pull(shapes: Shapes, work: Work, k: int, weight: float, point: np.ndarray) -> float:
     """Place `point` in component k, add its share of the force, and return s + level there."""
-    _product(work.position, shapes.cholesky[k], point)
+    _product(work, work.position, shapes.cholesky[k], point)
     _move(point, 1.0, shapes.centres[k], point)
     height = surrogate(shapes, work, k, point)
-    _product(work.gradient, shapes.cholesky_back[k], work.first)
+    _product(work, work.gradient, shapes.cholesky_back[k], work.first)
     _move(work.force, weight, work.first, work.force)
     return height + shapes.levels[k]
 
@@ -192,7 +197,7 @@ def _leapfrog(
     height = kinetic_change = 0.0
     for count in range(steps + 1):
         kick = step_size if 0 < count < steps else step_size / 2
-        _product(work.gradient, shapes.covariances[k], work.first)
+        _product(work, work.gradient, shapes.covariances[k], work.first)
         for i in range(len(point)):
             kinetic_change += (
                 kick * work.gradient[i] * (work.velocity[i] + kick * work.first[i] / 2)
@@ -231,12 +236,12 @@ def surrogate(shapes: Shapes, work: Work, k: int, point: np.ndarray) -> float:
         if tilt != 0.0:
             height += tilt * a - REIN * abs(tilt) * a * odd
             work.gradient[i] += tilt - REIN * abs(tilt) * (odd + a * odd_slope)
-    _product(warped, shapes.mixing[k], mixed)
+    _product(work, warped, shapes.mixing[k], mixed)
     _move(mixed, 1.0, shapes.bias[k], mixed)
     for j in range(len(bent)):
         root = math.sqrt(mixed[size + j] * mixed[size + j] + KNEE)
         bent[j], mixed[size + j] = 2 * (root - OFFSET), 2 * mixed[size + j] / root
-    _product(bent, shapes.ridges[k], work.first)
+    _product(work, bent, shapes.ridges[k], work.first)
     # Going backwards, `mixed` becomes minus the derivative of s with respect to (y, h, f).
     gates = mixed[size + len(bent) :]
     if not len(gates):
@@ -249,10 +254,10 @@ def surrogate(shapes: Shapes, work: Work, k: int, point: np.ndarray) -> float:
         z = (mixed[i] + work.first[i]) * gate
         height -= z * z / 2
         mixed[i], gates[i] = z * gate, z * z / (2 * root)
-    _product(mixed, shapes.ridges_back[k], bent)
+    _product(work, mixed, shapes.ridges_back[k], bent)
     for j in range(len(bent)):
         mixed[size + j] *= bent[j]
-    _product(mixed, shapes.mixing_back[k], work.first)
+    _product(work, mixed, shapes.mixing_back[k], work.first)
     for i in range(size):
         work.gradient[i] = (work.gradient[i] - work.first[i] * stretch[i]) / shapes.scales[k, i]
     return height
@@ -273,7 +278,7 @@ def _log_mixture(shapes: Shapes, work: Work, point: np.ndarray) -> float:
     shares, top, total = work.shares, -np.inf, 0.0
     for k in range(len(shares)):
         _move(point, -1.0, shapes.centres[k], work.first)
-        _product(work.first, shapes.whitening[k], work.second)
+        _product(work, work.first, shapes.whitening[k], work.second)
         distance = 0.0
         for i in range(len(point)):
             distance += work.second[i] * work.second[i]
@@ -304,20 +309,29 @@ def _move(origin: np.ndarray, length: float, direction: np.ndarray, out: np.ndar
 
 
 @step
-def _product(row: np.ndarray, matrix: np.ndarray, out: np.ndarray) -> None:
-    """out = row @ matrix, four rows at a time. Further entries of `row` are ignored."""
-    rows, columns = matrix.shape
-    for j in range(columns):
-        out[j] = 0.0
-    for i in range(0, rows - 3, 4):
-        a, b, c, d = row[i], row[i + 1], row[i + 2], row[i + 3]
-        for j in range(columns):
-            out[j] += (
-                a * matrix[i, j]
-                + b * matrix[i + 1, j]
-                + c * matrix[i + 2, j]
-                + d * matrix[i + 3, j]
-            )
-    for i in range(rows - rows % 4, rows):
-        for j in range(columns):
-            out[j] += row[i] * matrix[i, j]
+def _product(work: Work, row: np.ndarray, matrix: np.ndarray, out: np.ndarray) -> None:
+    """out = row @ matrix, three Lanes at a time. Further entries of `row` are ignored."""
+    m, sums, last = view(matrix), view(work.sums), matrix.shape[1] - WIDTH
+    for j in range(0, m.cols, 3 * WIDTH):
+        k, n = min(j + WIDTH, last), min(j + 2 * WIDTH, last)
+        left = middle = right = spread(0.0)
+        for i in range(0, m.rows - 3, 4):
+            weights = spread(row[i]), spread(row[i + 1]), spread(row[i + 2]), spread(row[i + 3])
+            left += _four_rows(weights, m, i, j)
+            middle += _four_rows(weights, m, i, k)
+            right += _four_rows(weights, m, i, n)
+        for i in range(m.rows - m.rows % 4, m.rows):
+            left += spread(row[i]) * load(m, i, j)
+            middle += spread(row[i]) * load(m, i, k)
+            right += spread(row[i]) * load(m, i, n)
+        store(sums, 0, j, left)
+        store(sums, 0, k, middle)
+        store(sums, 0, n, right)
+    for j in range(len(out)):
+        out[j] = sums[0, j]
+
+
+@step
+def _four_rows(weights: tuple[Lanes, Lanes, Lanes, Lanes], m: Matrix, i: int, j: int) -> Lanes:
+    a, b, c, d = weights
+    return a * load(m, i, j) + b * load(m, i + 1, j) + c * load(m, i + 2, j) + d * load(m, i + 3, j)

@@ -78,7 +78,7 @@ def _moves(shared: State) -> np.ndarray:
 def round_size(shared: State) -> int:
     """Steps of all walkers. A surrogate has O(d²) coefficients."""
     size, parts = shared["centres"].shape[1], np.sqrt(shared["weights"]).sum()
-    return int(max(1200, 0.6 * size**2, 50 * size * parts**1.5) * GROWTH ** int(shared["rounds"]))
+    return int(max(1200, 0.6 * size**2, 50 * size * parts**1.5) * GROWTH ** int(shared["growth"]))
 
 
 def effective_draws(traces: np.ndarray) -> np.ndarray:

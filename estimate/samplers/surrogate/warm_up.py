@@ -12,6 +12,7 @@ import math
 
 import numpy as np
 
+from estimate.samplers import relay
 from estimate.samplers.base import Phase, Stage, StagePlan
 from estimate.samplers.mcmc import Mcmc
 from estimate.samplers.modes import dispersed_starts, modes_of
@@ -23,6 +24,7 @@ from estimate.samplers.states import (
     State,
     Task,
     new_streams,
+    tally,
 )
 from estimate.samplers.surrogate import chain, explorer, fit
 from estimate.samplers.surrogate.components import Components
@@ -44,12 +46,17 @@ EXACT_POWER = 0.6
 ENOUGH = 100  # effective draws in one round
 NEWS = 0.02  # the share of a round's values that may lie far above the surrogate
 STRAYED = 0.015  # the share of the stored draws that may lie there
-KEPT = 6  # draws that are stored for each effective draw of the worst parameter
+SLIGHT_NEWS = 0.01  # a new mode with more of the mass gets two further rounds, and not one
+KEPT = 8  # draws that are stored for each effective draw of the worst parameter
 MEMORY = 1.1e7  # numbers that the trials hold: the latest
 
 
 class SurrogateHmc(Mcmc):
     name = "surrogate"
+
+    @property
+    def runners(self) -> int:
+        return relay.runners_for(self.chains)
 
     def begin(self, density: Counted, earlier: Stage | None, rng: np.random.Generator) -> StagePlan:
         plan = super().begin(density, earlier, rng)
@@ -74,7 +81,8 @@ class SurrogateHmc(Mcmc):
 
     def revise(self, stage: Stage, draws: Draws, rng: np.random.Generator) -> StagePlan | None:
         """Warm up again if the chains have lingered where the surrogate is far too low."""
-        shared, first, made = stage.shared, stage.states[0], int(stage.states[0]["draws"])
+        shared, first = stage.shared, stage.states[0]
+        made = tally(*stage.states[:: self.chains]).draws
         if "levels" not in first or shared.get("made") == made:
             return None
         components, trials = (
@@ -136,6 +144,7 @@ class SurrogateHmc(Mcmc):
         news = components.news(trials)
         enough = ENOUGH * _generosity(len(ess))
         is_ready = shared["exact"] and ess.min() >= enough and len(news) <= NEWS * len(trials)
+        shared["growth"] += not (shared["exact"] and ess.min() >= 1.5 * enough)
         is_quiet = not measuring and shared["rounds"] >= shared["quiet_from"]
         is_last = shared["rounds"] >= MOST_ROUNDS
         probes = [] if is_last else probes_of_news(shared, news, bool(is_ready), rng)
@@ -166,7 +175,7 @@ class SurrogateHmc(Mcmc):
         affordable = min(int(shared["evaluations"]) / 6 / 4000, steps_per_draw)
         thin = math.ceil(max(steps_per_draw * _generosity(places.shape[1] - 1) / KEPT, affordable))
         made = int(shared.get("made", 0))  # the draws from before a revision
-        proposal = proposal_of(shared) | {"thin": thin, "draws": made, "step": made * thin}
+        proposal = proposal_of(shared) | {"thin": thin}
         if shared["rounds"] < shared["quiet_from"]:
             table.conclude(shared)  # modes were still turning up
         for key in (
@@ -177,10 +186,12 @@ class SurrogateHmc(Mcmc):
             "steps_per_draw",
         ):
             del shared[key]
-        return [
-            new_walker(Task.SURROGATE, stream, OPEN_ENDED, places[i % WALKERS], proposal)
-            for i, stream in enumerate(new_streams(rng, self.chains))
-        ]
+        states = []
+        for i, stream in enumerate(new_streams(rng, self.chains * self.runners)):
+            draws = relay.share_of(made, i // self.chains, self.runners)
+            own = proposal | {"draws": draws, "step": draws * thin}
+            states.append(new_walker(Task.SURROGATE, stream, OPEN_ENDED, places[i % WALKERS], own))
+        return states
 
 
 def _generosity(size: int) -> float:
@@ -198,6 +209,7 @@ def _warm_up_arrays(places: np.ndarray, rounds: int, exact: bool) -> State:
         "power": np.array(1.0 if exact else 0.3),
         "exact": np.array(int(exact)),
         "rounds": np.array(rounds),
+        "growth": np.array(rounds),  # those of them that yielded too few effective draws
         "quiet_from": np.array(LEAST_ROUNDS),
     }
 
@@ -213,6 +225,9 @@ def _absorbed(
     components = Components.unpack(shared).with_fits(fits)
     if [mode.log_density for mode in modes] != [mode.log_density for mode in known]:
         components = components.following(known, modes, rng)
-        shared["quiet_from"] = shared["rounds"] + 2
+        gain = np.logaddexp.reduce([mode.log_mass for mode in modes])
+        gain -= np.logaddexp.reduce([mode.log_mass for mode in known])
+        rounds = shared["rounds"] + (2 if abs(gain) > SLIGHT_NEWS else 1)
+        shared["quiet_from"] = np.maximum(shared["quiet_from"], rounds)
     shared |= components.pack()
     return measuring

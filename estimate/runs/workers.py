@@ -1,0 +1,10 @@
+"""What a run needs of its workers, wherever they are."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+
+class Workers(NamedTuple):
+    pool: Executor
+    count: Callable[[], int]  # of the tasks that can run at once; a cluster may grow or shrink
