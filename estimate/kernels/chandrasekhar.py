@@ -164,12 +164,12 @@ def _downdate(
 
     Before, l is row j of `earlier`. Afterwards it is row j of `factor`.
     """
-    old, lost = earlier[j, c], 0.0
+    old, lost, other = earlier[j, c], 0.0, 0.0
     for i in range(change.rows):
         entry = change[i, c]
         signs[1, i], signs[2, i] = entry, entry * signs[0, i]
-        lost += entry * signs[0, i] * entry
-    new = math.sqrt(old * old - lost)
+        lost, other = other + entry * signs[0, i] * entry, lost  # two sums, which overlap in time
+    new = math.sqrt(old * old - (lost + other))
     over_new, over_sum = spread(1.0 / new), spread(1.0 / (old + new))
     last = padded(factor.cols) - WIDTH
     for p in range(0, factor.cols, 3 * WIDTH):  # three Lanes at a time, with the last repeated

@@ -20,11 +20,11 @@ from estimate.kernels.compiler import step
 from estimate.kernels.dense import (
     add_row,
     add_symmetric,
-    clear,
     copy,
     mirror,
     multiply,
     padded,
+    reserve,
     solve,
     take,
     transpose,
@@ -91,7 +91,7 @@ def corrected_density(
     gram, scratch = take(scratch, k, padded(k) + 1)  # [X'X | X'v]
     excess, scratch = take(scratch, k, size)  # Σ, in the states' columns
     system, scratch = take(scratch, k, padded(k) + 1)
-    _sum_squares(window(gram, 0, 0, k, k), record, schedule, first)
+    _sum_squares(window(gram, 0, 0, k, k), record, schedule, first, scratch)
     for i in range(k):
         gram[i, padded(k)] = moving[0, padded(size) + i]
         add_row(excess, i, 1.0, previous, n + i)
@@ -109,13 +109,20 @@ def corrected_density(
 
 
 @step
-def _sum_squares(gram: Matrix, record: FilterRecord, schedule: Schedule, first: int) -> None:
+def _sum_squares(
+    gram: Matrix, record: FilterRecord, schedule: Schedule, first: int, scratch: Matrix
+) -> None:
     """X'X, from the last columns of the recorded factors."""
     k, factors = gram.rows, record.factors
     periods, n, left = record.innovations.rows, record.innovations.cols, factors.cols - gram.rows
+    part, scratch = reserve(scratch, ROWS_AT_A_TIME + n, k)
+    rows = 0
     for t in range(first, periods):
-        clear(window(factor_of(record, t), schedule.seen[t], left, n - schedule.seen[t], k))
-    for top in range(first * (n + 1), factors.rows, ROWS_AT_A_TIME):
-        part = window(factors, top, left, min(ROWS_AT_A_TIME, factors.rows - top), k)
-        add_symmetric(gram, part, part)
+        copy(
+            window(part, rows, 0, n, k), window(factor_of(record, t), 0, left, schedule.seen[t], k)
+        )
+        rows += schedule.seen[t]
+        if rows >= ROWS_AT_A_TIME or t == periods - 1:
+            add_symmetric(gram, window(part, 0, 0, rows, k), window(part, 0, 0, rows, k))
+            rows = 0
     mirror(gram, 0)

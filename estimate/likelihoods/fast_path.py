@@ -12,6 +12,7 @@ from estimate.kernels.measurement import Measurement
 from estimate.kernels.solver import FORWARD, STATE, VARIABLE, Plan
 from estimate.kernels.starts import APPROXIMATE_DIFFUSE, DIFFUSE, STATIONARY, Start
 from estimate.kernels.status import Status
+from estimate.kernels.wide_start import ROWS_AT_A_TIME
 from estimate.likelihoods.base import Problem
 from estimate.likelihoods.schedule import plan_filter
 from estimate.model.assembler import Formulas
@@ -140,7 +141,9 @@ def _filter_memory(measurement: Measurement, schedule: Schedule, start: Start, k
     """An upper bound on what grows with the sample."""
     periods, n = measurement.data.shape
     cols = padded(n + k) + padded(k) * (start.kind == APPROXIMATE_DIFFUSE)
-    rows = periods * (n + 1) + 3 * (schedule.rank + 3 * n + 2 * start.unit_roots + 16)
+    rows = (
+        periods * (n + 1) + 3 * (schedule.rank + 3 * n + 2 * start.unit_roots + 16) + ROWS_AT_A_TIME
+    )
     sizes = (measurement.regimes.max() + 1) * padded(len(measurement.stderr))
     return int(
         rows * cols + 2 * periods * padded(n) + sizes + 3 * padded(len(start.variables)) ** 2

@@ -4,9 +4,11 @@
 
 Each gets 10 seeds, or 3 above 50 parameters. A run is false if it says "Converged" with a mean off
 by over 0.2 s.d., a mode's mass by over 0.06, or the log marginal likelihood by over 0.15 (0.4 above
-50 parameters). Evaluations and CPU time count everything but the report.
+50 parameters). Evaluations and CPU time count everything but the report. With EACH_SEED set,
+each run gets a line.
 """
 
+import os
 import sys
 import tempfile
 import time
@@ -40,9 +42,14 @@ def measure(posterior, truth, seed):
         evaluations = run._record.checkpoint.stage.evaluations + run.masses.evaluations
         limit = 0.4 if len(run.names) > 50 else 0.15
         wrong = found["mean"] > 0.2 or found["mass"] > 0.06 or found["evidence"] > limit
+        if os.environ.get("EACH_SEED"):
+            print(
+                seed, run.converged, run.n_draws, {k: round(float(x), 3) for k, x in found.items()}
+            )
         return found | {
             "converged": run.converged,
             "false": run.converged and wrong,
+            "thin tail": found["sd"] > 0.13 and not any("tail" in text for text in run.warnings),
             "efficiency": 1000 * ess / evaluations,
         }
 
@@ -66,6 +73,8 @@ def main(*chosen):
             f"{against(runs.false.sum(), 0, at_most=True)}\n  largest errors: mean "
             f"{runs['mean'].max():.2f} s.d., mass {runs.mass.max():.3f}, log marginal likelihood "
             f"{runs.evidence.max():.3f}, which is at most {runs.z.max():.1f} standard errors\n  "
+            f"{runs['thin tail'].sum()} have an s.d. that is off by 13% and no warning of a tail; "
+            f"the worst s.d. is off by {runs.sd.max():.0%}\n  "
             f"{runs.seconds.mean():.1f} s, {efficiency:.1f} effective draws per 1,000 evaluations "
             + (against(efficiency, EFFICIENCY[name]) if name in EFFICIENCY else ""),
             flush=True,

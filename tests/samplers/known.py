@@ -13,6 +13,9 @@ from scipy import special, stats
 import estimate
 
 STORES = Path(__file__).with_name("posteriors"), Path(__file__).parents[3] / "shared" / "posteriors"
+# The reference of swdiffuse began at release 0.1's draws, and lacks two modes with ma_p near 1.
+# Their mass is by plain importance sampling on that release's density, with 120,000 points.
+MISSED = {"swdiffuse": {"rule": "SE_ep > 0.19", "mass": 0.063, "mc_error": 0.009}}
 NEWS = [(0.5, 1.0, 200), (0.3, 0.8, 40), (0.65, 1.2, 400), (0.4, 0.6, 80), (0.55, 0.9, 120)]
 
 
@@ -68,16 +71,21 @@ def news(folder, count, seed=0):
 
 
 def errors(run, truth):
-    """The worst mean's, in s.d.; the worst mode's mass; the log marginal likelihood's; its z."""
-    draws = run.draws.to_dataframe()
+    """The worst mean's, in s.d.; the worst s.d.'s; the worst mode's mass; the log marginal
+    likelihood's; and its z. Where the reference lacks a region, the rest is judged without it."""
+    draws, missed = run.draws.to_dataframe(), truth.get("missed", {"rule": None, "mass": 0.0})
+    beyond = draws.eval(missed["rule"]) if missed["rule"] else np.zeros(len(draws), bool)
+    draws = draws[~beyond]
     exact, evidence = pd.DataFrame(truth["parameters"]).T, truth["log_marginal_likelihood"]
-    gap = run.log_marginal_likelihood - evidence["value"]
+    gap = run.log_marginal_likelihood - evidence["value"] + np.log(1 - missed["mass"])
     masses = [abs(draws.eval(mode["rule"]).mean() - mode["mass"]) for mode in truth["peaks"]]
+    error = np.linalg.norm([run.log_marginal_likelihood_se, evidence["mc_error"]])
     return {
         "mean": ((draws.mean() - exact["mean"]) / exact["sd"]).abs().max(),
-        "mass": max(masses, default=0.0),
+        "sd": (draws.std() / exact["sd"] - 1).abs().max(),
+        "mass": max([*masses, abs(beyond.mean() - missed["mass"])]),
         "evidence": abs(gap),
-        "z": abs(gap) / np.hypot(run.log_marginal_likelihood_se, evidence["mc_error"]),
+        "z": abs(gap) / np.hypot(error, missed.get("mc_error", 0.0)),
     }
 
 
@@ -87,6 +95,8 @@ def stored(name):
     if folder is None:
         return None
     truth = json.loads((folder / "truth.json").read_text(encoding="utf-8"))
+    if name in MISSED:
+        truth["missed"] = MISSED[name]
     return estimate.Posterior(estimate.load_model(folder / f"{name}.mod")), truth
 
 

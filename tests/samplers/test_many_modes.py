@@ -5,10 +5,12 @@ import pytest
 
 import estimate
 from estimate.errors import EstimateWarning
+from estimate.runs.doubts import doubts
+from estimate.samplers import Phase
 from estimate.samplers.search import rounds
 from tests.runs import tiny
 from tests.samplers import known
-from tests.samplers.driver import assert_mean, sample_to_convergence, sampler_of
+from tests.samplers.driver import assert_mean, prepare, sample_to_convergence, sampler_of
 from tests.samplers.targets import Scattered
 
 pytestmark = pytest.mark.filterwarnings("ignore::estimate.errors.EstimateWarning")
@@ -44,6 +46,15 @@ def test_scattered_modes_of_unequal_width():
     assert np.abs(shares - target.weights).sum() / 2 < 0.06
     assert_mean(chains.points, target.weights @ target.centres)
     assert chains.weighed(target).log_total == pytest.approx(0, abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_narrow_modes_that_no_search_could_find_raise_a_doubt(seed):
+    target = Scattered(20, 6, narrowest=0.1, seed=seed)
+    stage = prepare(target, sampler_of(seed=1), Phase.WARM_UP)
+    assert target.weights[[target.owners(mode.point) for mode in stage.modes]].sum() < 0.9
+    assert "other modes are probably missing" in doubts(stage, None)[0]
 
 
 def test_a_search_that_is_cut_short_is_in_doubt(tmp_path, monkeypatch):

@@ -77,7 +77,8 @@ def test_the_fit_follows_the_gradient_of_its_loss():
         knees = np.where(errors < 0, fit.TOO_LOW, fit.TOO_HIGH).astype(float)
         return (knees**2 * np.hypot(errors / knees, 1) - knees**2).mean()
 
-    for name, slope in fit.gradient(weights, whitening, network.curves, points, heights).items():
+    features = fit.features_of(points, network.curves)
+    for name, slope in fit.gradient(weights, whitening, features, heights).items():
         step = 1e-6 * rng.standard_normal(slope.shape)
         ahead, behind = (loss(weights | {name: weights[name] + x}) for x in (step, -step))
         assert (ahead - behind) / 2 == pytest.approx(np.vdot(slope, step), rel=1e-4)

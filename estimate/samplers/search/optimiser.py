@@ -120,7 +120,10 @@ def _place(density: Counted, state: State) -> bool:
             moves = rng.standard_normal((size, size)) @ state["jolt"]
         else:
             moves = density.target.draw_prior(rng, size) - origin
-        for point in origin + 0.8**attempt * moves:
+        failures = attempt + np.zeros(size)
+        if height > -np.inf:
+            failures = (attempt * size + np.arange(size)) / min(size, 4)
+        for point in origin + 0.8 ** failures[:, None] * moves:
             if (value := density.at(point)) > height - state["depth"] * size:
                 break
         else:

@@ -92,7 +92,8 @@ class Components:
 
     def fits(self, trials: np.ndarray, latest: np.ndarray, rng: np.random.Generator) -> list[State]:
         """A fit for each component that has enough trials, and that the latest did not bear out."""
-        tasks, errors = [], [each for _, each in self._errors(latest)]
+        some = 500 * len(self.surrogates) ** 2
+        tasks, errors = [], [each for _, each in self._errors(latest[:: len(latest) // some + 1])]
         log_shares, size = self.mixture.log_responsibilities(trials[:, :-1]), trials.shape[1] - 1
         for k, stream in enumerate(new_streams(rng, len(self.surrogates))):
             owned = log_shares[k] > math.log(OWNED)

@@ -11,9 +11,10 @@ import math
 import numpy as np
 
 from estimate.samplers.states import State, Task, generator, new_state
-from estimate.samplers.surrogate.network import KNEE, OFFSET, Network, gate, terms, whitening_of
+from estimate.samplers.surrogate.network import KNEE, OFFSET, ROWS, Network, terms, whitening_of
 
 BATCH = 384  # at most
+SHUFFLED = 40_000  # values in one pass, at most
 UPDATES = 250  # in one step of the task; the optimiser's memory lasts no longer
 EPOCHS, MOST_PASSES = 12, 16
 RATE = 0.007
@@ -79,13 +80,16 @@ def train(state: State) -> None:
     weights = {name: array.astype(np.float32) for name, array in start.items()}
     lasso = LASSO * min(1.0, math.sqrt(sum(x.size for x in weights.values()) / len(heights)))
     optimiser = _Soap(weights)
-    single, curves = whitening.astype(np.float32), network.curves.astype(np.float32)
-    batch = min(max(len(heights) // 20, 64), BATCH)
-    batches = generator(state, number).integers(len(heights), size=(UPDATES, batch))
-    for count, rows in enumerate(batches, 1):
+    rng, single = generator(state, number), whitening.astype(np.float32)
+    batch = min(max(len(heights) // 20, 64), BATCH, len(heights))
+    chosen = rng.permutation(len(heights))[:SHUFFLED]
+    features = features_of(state["standard"][chosen], network.curves.astype(np.float32))
+    heights = heights[chosen]
+    for count, first in enumerate(np.resize(range(0, len(heights) - batch + 1, batch), UPDATES), 1):
+        rows = slice(first, first + batch)
         left = 1 - (number + count / (UPDATES + 1)) / int(state["length"])
         rate = RATE * min(count / 20, 1.0) * min(1.3 * left, 1.0)
-        slopes = gradient(weights, single, curves, state["standard"][rows], heights[rows])
+        slopes = gradient(weights, single, features[:, rows], heights[rows])
         for name, direction in optimiser.directions(slopes, count).items():
             weights[name] -= rate * direction
         for name in _MATRICES:
@@ -99,37 +103,47 @@ def train(state: State) -> None:
     state["step"] += 1
 
 
+def features_of(standard: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    """(5, n, d): what the margins multiply, and then what the warps do."""
+    features = np.empty((5, *standard.shape), standard.dtype)
+    for rows in (slice(first, first + ROWS) for first in range(0, len(standard), ROWS)):
+        features[3:, rows], features[:3, rows] = terms(standard[rows], curves)
+    return features
+
+
 def gradient(
-    weights: Arrays, whitening: np.ndarray, curves: np.ndarray, a: np.ndarray, heights: np.ndarray
+    weights: Arrays, whitening: np.ndarray, features: np.ndarray, heights: np.ndarray
 ) -> Arrays:
     """Of the mean loss, by back-propagation through `network`'s equations."""
-    size, (warps, own) = a.shape[1], terms(a, curves)
+    a, warps, own, ones = features[0], features[3:], features[:3], np.ones_like(heights)
+    size, straight = a.shape[1], whitening @ weights["straight"]
     warped = a + weights["warp"][0] * warps[0] + weights["warp"][1] * warps[1]
-    white = warped @ whitening
     hidden = warped @ weights["hidden"] + weights["bias"][size:-size]
     root = np.sqrt(hidden * hidden + KNEE)
-    bent = 2 * (root - OFFSET)
-    curved = white @ weights["straight"] + weights["bias"][:size] + bent @ weights["ridges"]
-    gates = gate(warped @ weights["gates"] + weights["bias"][-size:])
+    half_bent, ridges = root - OFFSET, 2 * weights["ridges"]
+    curved = warped @ straight + half_bent @ ridges + weights["bias"][:size]
+    half = warped @ (weights["gates"] / 2) + weights["bias"][-size:] / 2
+    gate_root = np.sqrt(half * half + 1)
+    gates = half + gate_root
     scaled = curved * gates
-    residuals = (own @ weights["margins"][..., None]).sum(axis=0)[:, 0] + weights["level"]
+    residuals = sum(map(np.matmul, own, weights["margins"])) + weights["level"]
     residuals -= np.vecdot(scaled, scaled) / 2 + heights
     residuals[(heights == 0) & (residuals < 0)] = 0
 
     by_value = residuals / np.hypot(residuals / np.where(residuals < 0, TOO_LOW, TOO_HIGH), 1)
     by_value /= len(a)
-    by_curved = scaled * gates * -by_value[:, None]
-    by_gates = by_curved * curved * gates / (1 + gates * gates)
-    by_hidden = (by_curved @ weights["ridges"].T) * (2 * hidden / root)
-    by_warped = by_curved @ weights["straight"].T @ whitening + by_hidden @ weights["hidden"].T
-    by_warped += by_gates @ weights["gates"].T
+    by_scaled = scaled * -by_value[:, None]
+    by_curved, by_half = by_scaled * gates, by_scaled * scaled / gate_root
+    by_hidden = by_curved @ ridges.T * hidden / root
+    by_warped = by_curved @ straight.T + by_hidden @ weights["hidden"].T
+    by_warped += by_half @ (weights["gates"].T / 2)
     return {
-        "warp": np.einsum("ni,tni->ti", by_warped, warps),
-        "straight": white.T @ by_curved,
+        "warp": ones @ (by_warped * warps),
+        "straight": whitening @ (warped.T @ by_curved),
         "hidden": warped.T @ by_hidden,
-        "gates": warped.T @ by_gates,
-        "bias": np.concatenate([each.sum(axis=0) for each in (by_curved, by_hidden, by_gates)]),
-        "ridges": bent.T @ by_curved,
+        "gates": warped.T @ by_half / 2,
+        "bias": np.concatenate([ones @ by_curved, ones @ by_hidden, ones @ by_half / 2]),
+        "ridges": 2 * (half_bent.T @ by_curved),
         "margins": by_value @ own,
         "level": by_value.sum(keepdims=True),
     }

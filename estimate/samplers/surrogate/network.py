@@ -31,6 +31,7 @@ OFFSET = 2.23  # the mean of √(a² + KNEE) for a standard normal
 KEYS = "warp", "mixing", "bias", "ridges", "margins", "curves"  # as checkpoints store them
 RATES = 0.1, 1.5  # a parameter with a smaller s.d. has no curve, and none bends faster than this
 LONGEST = 12.0  # of a curve's exponent
+ROWS = 256  # that are worked on at a time, so that they stay in the cache
 _GRID = np.linspace(-3.5, 3.5, 29)[:, None]
 _WEIGHTS = np.exp(-(_GRID**2) / 2)
 
@@ -55,6 +56,8 @@ class Network(NamedTuple):
 
     def __call__(self, standard: np.ndarray) -> np.ndarray:
         """s at rows of standardised parameters."""
+        if len(standard) > ROWS:
+            return np.concatenate([self(part) for part in np.split(standard, [len(standard) // 2])])
         warps, own = terms(standard, self.curves)
         size = standard.shape[1]
         mixed = (standard + (self.warp[:, None] * warps).sum(axis=0)) @ self.mixing + self.bias

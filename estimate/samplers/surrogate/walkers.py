@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from estimate.samplers.modes import modes_of
 from estimate.samplers.states import State, Task, new_state, new_streams
@@ -82,8 +83,12 @@ def round_size(shared: State) -> int:
 
 
 def effective_draws(traces: np.ndarray) -> np.ndarray:
+    """The bulk ESS of each parameter, from (walker, draw, parameter)."""
     from arviz_stats.base import array_stats  # slow to import, and workers do not need it
 
+    columns = np.ascontiguousarray(traces.reshape(-1, traces.shape[2]).T)
+    ranks = columns.argsort(axis=1, kind="stable").argsort(axis=1)  # far quicker than ArviZ's own
+    scores = special.ndtri((np.arange(ranks.shape[1]) + 0.5) / ranks.shape[1])[ranks]
     with np.errstate(all="ignore"):
-        ess = array_stats.ess(traces, chain_axis=0, draw_axis=1, method="bulk")
+        ess = array_stats.ess(scores.reshape(-1, *traces.shape[:2]), method="mean")
     return np.nan_to_num(ess, nan=1.0)
