@@ -168,7 +168,9 @@ def _downdate(
     for i in range(change.rows):
         entry = change[i, c]
         signs[1, i], signs[2, i] = entry, entry * signs[0, i]
-        lost, other = other + entry * signs[0, i] * entry, lost  # two sums, which overlap in time
+        lost += entry * signs[0, i] * entry
+        if factor.cols > WIDTH:  # two sums overlap in time; small models keep their stored digits
+            lost, other = other, lost
     new = math.sqrt(old * old - (lost + other))
     over_new, over_sum = spread(1.0 / new), spread(1.0 / (old + new))
     last = padded(factor.cols) - WIDTH

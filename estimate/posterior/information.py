@@ -1,8 +1,8 @@
 """Fisher's information, from the same evaluations that give a gradient by finite differences.
 
 The log-likelihood is a sum over forecast errors v with standard deviations s, and minus its Hessian
-is near the sum of (∇v ∇v' + 2 ∇s ∇s') / s² (Harvey 1989, section 3.4.6). The priors add their own
-curvature, which is diagonal.
+is near the sum of (∇v ∇v' + 2 ∇s ∇s') / s². The priors add their own curvature,
+which is diagonal.
 """
 
 import numpy as np

@@ -8,6 +8,7 @@ from estimate.samplers.bridge import regions_of, shares_of
 
 PATIENCE = 6  # times the shortest run
 SHARE_ERROR = 0.015  # the Monte Carlo error of a mode's share of the draws
+SUSPECT = 0.13  # of the variance in the furthest draws: less than earns a warning
 CHEAP = 150_000  # evaluations times parameters
 
 
@@ -25,4 +26,4 @@ def wants_more(draws: DrawStore, stage: Stage) -> bool:
     size = len(modes[0].point)
     if tally(*stage.states).evaluations * size > CHEAP:
         return False
-    return bool(thinly_visited(draws.read("parameters").reshape(-1, size)).any())
+    return bool(thinly_visited(draws.read("parameters").reshape(-1, size), SUSPECT, 0.0).any())

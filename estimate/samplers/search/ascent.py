@@ -96,7 +96,7 @@ def _slopes(density: Counted, state: State) -> tuple[np.ndarray, np.ndarray | No
 
 
 def _score(state: State, information: np.ndarray | None) -> None:
-    """Invert the information, damped until its step is not too long (Levenberg 1944)."""
+    """Invert the information, damped until its step is not too long."""
     state["scoring"][...] = information is not None
     if information is None:
         return

@@ -45,7 +45,7 @@ from estimate.samplers.states import (
 from estimate.samplers.tempering import Particles
 
 MOST_ROUNDS, MOST_EVALUATIONS = 12, 600_000
-FEWEST_STARTS = 9  # in a round
+FEWEST_STARTS, GROWTH = 9, 1.3  # in the first round, and from each to the next
 JOLT = 3.0, 7.0  # the range of its size, in standard deviations of each parameter
 MOST_MODES = 512  # a search that finds more stops, and its result is in doubt
 UNCONFIRMED = 0.015  # the share of the mass that may lie in modes found too seldom
@@ -75,7 +75,7 @@ def begin(
     if not earlier:
         return [from_point(shared, start, rng), *_fresh_starts(shared, start, rng)]
     tasks = [from_point(shared, m.point, rng, m.covariance, m.finds) for m in earlier]
-    shared["searches"] += 1
+    shared["searches"] += 2
     shared["known_mass"][...] = np.inf
     return [*tasks, new_optimiser(new_streams(rng, 1)[0], start, shared["scale"], depth=SHALLOW)]
 
@@ -108,7 +108,8 @@ def follow(
         or len(modes) >= MOST_MODES
         or (shared["searches"] > 2 and shared["evaluations"] > MOST_EVALUATIONS)
     )
-    if (is_new or unconfirmed(modes) > UNCONFIRMED) and not is_spent:
+    is_rugged = shared["searches"] == 1 and modes[0].finds < shared["starts"]
+    if (is_new or is_rugged or unconfirmed(modes) > UNCONFIRMED) and not is_spent:
         return _fresh_starts(shared, np.array(density.target.start, float), rng)
     conclude(shared)
     return []
@@ -142,15 +143,30 @@ def from_particles(
     return tasks
 
 
+def afresh(density: Counted, shared: State, rng: np.random.Generator) -> list[State]:
+    """More optimisers, for a search that was over and has proved to be incomplete."""
+    start = np.array(density.target.start, float)
+    return _recombinations(density, shared, modes_of(shared), rng) + _scattered(shared, start, rng)
+
+
 def _fresh_starts(shared: State, start: np.ndarray, rng: np.random.Generator) -> list[State]:
-    """More of them where they are cheap, and in each later round.
+    """A round."""
+    tasks = _scattered(shared, start, rng, GROWTH ** int(shared["searches"]))
+    shared["searches"] += 1
+    populations = new_streams(rng, 2 if len(start) <= TEMPERED_SIZE else 0)
+    return [new_state(Task.TEMPERING, stream, 200, power=0.0) for stream in populations] + tasks
+
+
+def _scattered(
+    shared: State, start: np.ndarray, rng: np.random.Generator, effort: float = 1.0
+) -> list[State]:
+    """Optimisers from random points, and more of them where they are cheap.
 
     Runs from shallow prior draws mostly reach the main mode, and those from deep ones scatter.
     After the first round, half begin several standard deviations from a known mode.
     """
-    size, number, modes = len(start), int(shared["searches"]), modes_of(shared)
-    count = int(np.clip(min(4 * size + 4, 16_000 / size**2), FEWEST_STARTS, None) * 1.3**number)
-    shared["searches"] += 1
+    size, modes = len(start), modes_of(shared)
+    count = int(max(min(4 * size + 4, 16_000 / size**2), FEWEST_STARTS) * effort)
     tasks, new = [], partial(new_optimiser, scale=shared["scale"], least_mass=least_mass(shared))
     for index, stream in enumerate(new_streams(rng, count)):
         if modes and index % 2:
@@ -159,8 +175,7 @@ def _fresh_starts(shared: State, start: np.ndarray, rng: np.random.Generator) ->
             tasks.append(new(stream, mode.point, depth=DEEP, jolt=jolt))
         else:
             tasks.append(new(stream, start, depth=DEEP if index % 3 else SHALLOW))
-    populations = new_streams(rng, 2 if size <= TEMPERED_SIZE else 0)
-    return [new_state(Task.TEMPERING, stream, 200, power=0.0) for stream in populations] + tasks
+    return tasks
 
 
 def _temper(density: Counted, state: State) -> None:

@@ -16,6 +16,7 @@ from estimate.samplers import relay
 from estimate.samplers.base import Phase, Stage, StagePlan
 from estimate.samplers.mcmc import Mcmc
 from estimate.samplers.modes import dispersed_starts, modes_of
+from estimate.samplers.search import rounds as search
 from estimate.samplers.search import table
 from estimate.samplers.states import (
     OPEN_ENDED,
@@ -47,6 +48,7 @@ ENOUGH = 100  # effective draws in one round
 NEWS = 0.02  # the share of a round's values that may lie far above the surrogate
 STRAYED = 0.015  # the share of the stored draws that may lie there
 SLIGHT_NEWS = 0.01  # a new mode with more of the mass gets two further rounds, and not one
+WEIGHTY_NEWS = 0.05  # with more than this, the search is taken up again
 KEPT = 8  # draws that are stored for each effective draw of the worst parameter
 MEMORY = 1.1e7  # numbers that the trials hold: the latest
 
@@ -229,5 +231,7 @@ def _absorbed(
         gain -= np.logaddexp.reduce([mode.log_mass for mode in known])
         rounds = shared["rounds"] + (2 if abs(gain) > SLIGHT_NEWS else 1)
         shared["quiet_from"] = np.maximum(shared["quiet_from"], rounds)
+        if len(modes) > len(known) and gain > WEIGHTY_NEWS:
+            measuring += search.afresh(density, shared, rng)
     shared |= components.pack()
     return measuring
