@@ -10,6 +10,7 @@ import numpy as np
 
 from estimate.kernels.dense import aligned_zeros
 from estimate.kernels.density import Depth, Parameters, log_density
+from estimate.kernels.starts import DIFFUSE
 from estimate.kernels.status import Status
 from estimate.likelihoods import Likelihood, Problem
 from estimate.model.assembler import Formulas
@@ -38,7 +39,8 @@ class Density:
         values: np.ndarray,
         terms: Sequence[AddedTerm] = (),
     ) -> None:
-        self._terms = terms
+        self._terms, self._start = terms, values
+        self._is_diffuse = problem.options.lik_init == DIFFUSE
         self.rejecting_term: AddedTerm | None = None  # in the last call, if one did
         self._model, self._engine, self._likelihood = problem.model, problem.engine, likelihood
         model, engine = problem.model, problem.engine
@@ -67,6 +69,8 @@ class Density:
         prior, likelihood, status = self._result[0].tolist()
         if status != _OK:
             likelihood, status = self._settle(Status(int(status)), use_prior, depth)
+            if unconstrained and status == _OK and self._has_new_unit_root():
+                likelihood, status = -np.inf, Status.NONSTATIONARY
         if self._terms and status == _OK and use_prior and depth == _WHOLE:
             likelihood, status = self._with_terms(likelihood)
         return prior if math.isfinite(prior) else -np.inf, likelihood, int(status)
@@ -118,6 +122,26 @@ class Density:
         """The log-likelihood at a vector of all parameters, by QZ and without the fast path."""
         status, solution = self._model.try_solve(self._engine, values)
         return (-np.inf, status) if solution is None else self._likelihood(solution)
+
+    def _has_new_unit_root(self) -> bool:
+        """Under the diffuse start, whether the last point has one that the starting values lack.
+
+        A root within 1e-6 of one counts as such. The likelihood is then a density in one dimension
+        fewer, and can be so much higher that this sliver outweighs all the rest of the posterior.
+        """
+        if not (self._is_diffuse and self._likelihood.fast_path):
+            return False
+        usual = self._usual_unit_roots
+        return self._unit_roots(self._parameters.values) > usual
+
+    @cached_property
+    def _usual_unit_roots(self) -> float:
+        return self._unit_roots(self._start)
+
+    def _unit_roots(self, values: np.ndarray) -> float:
+        solution = self._model.try_solve(self._engine, values)[1]
+        space = solution and self._likelihood.state_space(solution)[1]
+        return space.diffuse.shape[1] if space else np.inf
 
     def _with_terms(self, total: float) -> tuple[float, Status]:
         self.rejecting_term = None

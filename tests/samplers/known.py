@@ -13,9 +13,12 @@ from scipy import special, stats
 import estimate
 
 STORES = Path(__file__).with_name("posteriors"), Path(__file__).parents[3] / "shared" / "posteriors"
-# The reference of swdiffuse began at release 0.1's draws, and lacks two modes with ma_p near 1.
-# Their mass is by plain importance sampling on that release's density, with 120,000 points.
-MISSED = {"swdiffuse": {"rule": "SE_ep > 0.19", "mass": 0.063, "mc_error": 0.009}}
+# Two references began at release 0.1's draws, and lack modes that it never found. The mass of each
+# region is by plain importance sampling on that release's density, with 60,000 points for a mode.
+MISSED = {
+    "swdiffuse": {"rule": "SE_ep > 0.19", "mass": 0.063, "mc_error": 0.009},
+    "nkvar_a": {"rule": "(rho_gz < -0.42) & (rho_zg < 0)", "mass": 0.028, "mc_error": 0.001},
+}
 NEWS = [(0.5, 1.0, 200), (0.3, 0.8, 40), (0.65, 1.2, 400), (0.4, 0.6, 80), (0.55, 0.9, 120)]
 
 
