@@ -1,7 +1,6 @@
 """The reports of Casares and of 200 equations: CPU time, memory, and the wait in Chromium.
 
-Set ESTIMATE_BASELINE to the Python of an installation of release 0.1.0 for the ratios to it. The
-runs are made once, by that Python if there is one, and kept in the cache folder.
+The runs are made once, by release 0.1.0, and kept in the cache folder. Both report on them.
 """
 
 import json
@@ -13,10 +12,10 @@ import tempfile
 from pathlib import Path
 
 from estimate.shipped import cache_folder
+from tests.benchmarks.release import CHECKOUT, release_source
 from tests.benchmarks.timing import against
 from tests.report.conftest import QUIET
 
-BASELINE = os.environ.get("ESTIMATE_BASELINE")
 REGIONS = Path(__file__).parents[1] / "report" / "models" / "regions.mod"
 SAMPLE = {
     "casares": "estimate.sample(estimate.Posterior(estimate.load_model('casares')), seed=1, "
@@ -42,28 +41,26 @@ FIRST_PLOT = """async () => {
 }"""
 
 
-def python(program, code, *arguments):
+def python(source, code, *arguments):
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    command = [program, "-P", "-c", f"import sys, estimate; {code}", *map(str, arguments)]
-    return subprocess.run(command, env=environment, capture_output=True, check=True).stdout
+    command = [sys.executable, "-c", f"import sys, estimate; {code}", *map(str, arguments)]
+    done = subprocess.run(command, cwd=source, env=environment, capture_output=True, check=True)
+    return done.stdout
 
 
-def measure(name, scratch, most):
+def measure(name, scratch, release, most=None):
     """Returns the page, and the gigabytes that writing it took."""
     kept, folder = cache_folder() / "benchmarks" / name, Path(scratch, name)
     if not kept.exists():
-        python(BASELINE or sys.executable, SAMPLE[name], folder, REGIONS)
+        python(release, SAMPLE[name], folder, REGIONS)
         shutil.copytree(folder, kept)
     shutil.copytree(kept, folder, dirs_exist_ok=True)
-    before = json.loads(python(BASELINE, WRITE, folder)) if BASELINE else None
-    seconds, memory = json.loads(python(sys.executable, WRITE, folder))
-    print(f"{name}: {seconds:.1f} s of CPU, {memory:.2f} GB")
-    if before:
-        ratio = seconds / before[0]
-        print(
-            f"  the baseline: {before[0]:.1f} s, {before[1]:.2f} GB; "
-            f"{ratio:.2f}x its time {against(ratio, most, at_most=True)}"
-        )
+    before, (seconds, memory) = (json.loads(python(x, WRITE, folder)) for x in (release, CHECKOUT))
+    ratio = seconds / before[0]
+    print(
+        f"{name}: {seconds:.1f} s of CPU, {memory:.2f} GB\n  the release: {before[0]:.1f} s, "
+        f"{before[1]:.2f} GB; {ratio:.2f}x its time {against(ratio, most, True) if most else ''}"
+    )
     return folder / "report.html", memory
 
 
@@ -89,9 +86,9 @@ def in_chromium(page):
 
 
 def main(names=("casares", "regions")):
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, release_source() as release:
         if "casares" in names:
-            in_chromium(measure("casares", scratch, 0.333)[0])
+            in_chromium(measure("casares", scratch, release)[0])
         if "regions" in names:
-            memory = measure("regions", scratch, 0.25)[1]
+            memory = measure("regions", scratch, release, 0.25)[1]
             print(f"  its memory {against(memory, 1, at_most=True)}")

@@ -91,15 +91,18 @@ def swdiffuse(release):
 
 
 def projects(release):
-    """The first is Sudo and Tanaka's baseline. The rest were chosen by size, before any run."""
+    """The first is Sudo and Tanaka's baseline. The rest were chosen by size, untried."""
     if not (root := os.environ.get("ESTIMATE_PROJECTS")):
         return print("projects: left out, since ESTIMATE_PROJECTS is not set")
     with Path(__file__).with_name("large_projects.csv").open(encoding="utf-8") as file:
         baseline, *others = (Path(root, *row) for row in list(csv.reader(file))[1:])
+    timed(release, "casares", "--draws", 20, limit=8)  # which loads what it needs
     unit, converged = timed(release, "casares").wall, 0
     pair = [timed(CHECKOUT, baseline, "--seed", seed, limit=LIMIT * unit) for seed in (1, 2)]
     ratio = np.mean([np.inf if run.summary is None else run.wall / unit for run in pair])
-    print(f"{baseline.name}: {ratio:.1f} times the release's Casares {against(ratio, 5, True)}")
+    times = ", ".join(f"{run.wall:.0f}" for run in pair)
+    print(f"{baseline.name}: {times} s against {unit:.0f} s for the release's Casares:", end=" ")
+    print(f"{ratio:.1f} times {against(ratio, 5, True)}", flush=True)
     if np.isfinite(ratio):
         a, b = (run.summary for run in pair)
         gap = ((a["mean"] - b["mean"]) / a.sd).abs().max()
