@@ -14,13 +14,21 @@ ERROR = 0.025  # the relative Monte Carlo error of the standard deviation
 LEAST_DRAWS, BATCHES = 1000, 20
 
 
-def thinly_visited(draws: np.ndarray, share: float = SHARE, width: float = WIDTH) -> np.ndarray:
-    """For each column of (draw, parameter), whether a far tail leaves its variance uncertain."""
+def heavy_tailed(draws: np.ndarray) -> np.ndarray:
+    """For each column of (draw, parameter), whether a far tail makes up much of its variance."""
     if len(draws) < LEAST_DRAWS:
         return np.zeros(draws.shape[1], bool)
     squares, few = (draws - draws.mean(axis=0)) ** 2, int(FURTHEST * len(draws))
-    is_heavy = np.partition(squares, -few, axis=0)[-few:].sum(axis=0) > share * squares.sum(axis=0)
-    is_heavy &= draws.std(axis=0) > width * np.ptp(np.quantile(draws, [0.25, 0.75], axis=0), axis=0)
+    is_heavy = np.partition(squares, -few, axis=0)[-few:].sum(axis=0) > SHARE * squares.sum(axis=0)
+    quartiles = np.quantile(draws, [0.25, 0.75], axis=0)
+    return is_heavy & (draws.std(axis=0) > WIDTH * np.ptp(quartiles, axis=0))
+
+
+def thinly_visited(draws: np.ndarray) -> np.ndarray:
+    """Whether such a tail leaves the variance uncertain."""
+    if not (is_heavy := heavy_tailed(draws)).any():
+        return is_heavy
+    squares = (draws - draws.mean(axis=0)) ** 2
     batches = np.array([part.mean(axis=0) for part in np.array_split(squares, BATCHES)])
     return is_heavy & (batches.std(axis=0) > 2 * ERROR * BATCHES**0.5 * squares.mean(axis=0))
 

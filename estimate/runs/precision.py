@@ -1,6 +1,6 @@
 """When a run that meets the stopping rule goes on all the same, for a while."""
 
-from estimate.checks.tails import thinly_visited
+from estimate.checks.tails import heavy_tailed
 from estimate.runs.convergence import first_stop
 from estimate.runs.draws import DrawStore
 from estimate.samplers import Stage, tally
@@ -8,7 +8,6 @@ from estimate.samplers.bridge import regions_of, shares_of
 
 PATIENCE = 6  # times the shortest run
 SHARE_ERROR = 0.015  # the Monte Carlo error of a mode's share of the draws
-SUSPECT = 0.13  # of the variance in the furthest draws: less than earns a warning
 CHEAP = 150_000  # evaluations times parameters
 
 
@@ -17,7 +16,7 @@ def is_patient(draws: DrawStore) -> bool:
 
 
 def wants_more(draws: DrawStore, stage: Stage) -> bool:
-    """Whether a mode's share is imprecise or, while draws are cheap, a tail is hardly visited."""
+    """Whether a mode's share is imprecise or, while draws are cheap, a tail is heavy."""
     modes = stage.modes
     if len(modes) > 1 and is_patient(draws):
         points = draws.read("points")
@@ -26,4 +25,4 @@ def wants_more(draws: DrawStore, stage: Stage) -> bool:
     size = len(modes[0].point)
     if tally(*stage.states).evaluations * size > CHEAP:
         return False
-    return bool(thinly_visited(draws.read("parameters").reshape(-1, size), SUSPECT, 0.0).any())
+    return bool(heavy_tailed(draws.read("parameters").reshape(-1, size)).any())
