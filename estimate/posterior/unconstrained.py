@@ -1,20 +1,36 @@
 """The posterior as samplers see it: on all of Rᵈ, with the Jacobian in its density."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
+from estimate.likelihoods.piecewise import PiecewiseLikelihood
 from estimate.model.definition import FLAT
+from estimate.model.model import Model
+from estimate.posterior.density import Density
 from estimate.posterior.information import evaluate_about
+from estimate.priors import Priors
 
-if TYPE_CHECKING:
-    from estimate.posterior.posterior import Posterior
+
+class _Posterior(Protocol):
+    """What is needed of it here. A worker gets it by pickle, and builds its own density."""
+
+    model: Model
+    priors: Priors
+    names: tuple[str, ...]
+    start: np.ndarray
+
+    @property
+    def piecewise(self) -> PiecewiseLikelihood | None: ...
+
+    @property
+    def _density(self) -> Density: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Unconstrained:
-    posterior: "Posterior"
+    posterior: _Posterior
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ class Stretch(NamedTuple):
     """What a runner can do next. The most urgent sorts first."""
 
     position: int  # in its chain, of the next draw
-    index: int  # among the stage's states
+    runner: int  # its place among the stage's states
     until: int  # in its own draws
 
 

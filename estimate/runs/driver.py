@@ -102,7 +102,7 @@ class Driver:
         while busy := [i for i, x in enumerate(self.checkpoint.stage.states) if not finished(x)]:
             for i in busy:
                 self._submit(i, self.checkpoint.stage.states[i], until=None)
-            if self._imports and len(busy) < self._workers.count():
+            if self._imports and len(busy) < self._workers.width():
                 import_module(self._imports.pop(0))
             for i, result in self._gather():
                 self._accept(i, result)
@@ -195,7 +195,7 @@ class Driver:
         """Draws that the run may never need are made only by workers that would be idle."""
         states, settings = self.checkpoint.stage.states, self._settings
         needed = min(max(length, settings.draws or first_stop(settings.chains)), settings.limit)
-        counts, workers = self.checkpoint.draws.counts, self._workers.count()
+        counts, workers = self.checkpoint.draws.counts, self._workers.width()
         idle = (i for i in range(len(states)) if i not in self._tasks)
         for position, i, until in sorted(self._ahead.stretch(states, i) for i in idle):
             is_awaited = position == counts[i % settings.chains] < length

@@ -49,7 +49,7 @@ class Means:
             yield self
             return
         with self.workers(settings) as workers:
-            for _ in range(workers.count()):
+            for _ in range(workers.width()):
                 workers.pool.submit(get_ready)
             yield replace(self, started=workers)
 

@@ -7,4 +7,4 @@ from typing import NamedTuple
 
 class Workers(NamedTuple):
     pool: Executor
-    count: Callable[[], int]  # of the tasks that can run at once; a cluster may grow or shrink
+    width: Callable[[], int]  # the tasks that can run at once; a cluster may grow or shrink

@@ -1,9 +1,10 @@
 """The search for every mode that holds mass.
 
-It goes in rounds. Each runs the optimiser from fresh starts: prior draws and, up to TEMPERED_SIZE
-parameters, the survivors of populations tempered from the prior. A run that ends in a new place has
-its Hessian taken, which gives the mode's mass by Laplace's approximation. Then modes a, b and c
-suggest another at a + b - c, as when each of several shocks has two readings of its own.
+It goes in rounds. Each runs the optimiser from fresh starts: prior draws, points far from the known
+modes and, up to TEMPERED_SIZE parameters, the survivors of populations tempered from the prior. A
+run that ends in a new place has its Hessian taken, which gives the mode's mass by Laplace's
+approximation. Then modes a, b and c suggest another at a + b - c, as when each of several shocks
+has two readings of its own.
 
 The rounds end on the evidence of capture and recapture: the mass that a search has yet to find is
 about that of the modes that it has found only once (Good 1953).
@@ -75,7 +76,7 @@ def begin(
     if not earlier:
         return [from_point(shared, start, rng), *_fresh_starts(shared, start, rng)]
     tasks = [from_point(shared, m.point, rng, m.covariance, m.finds) for m in earlier]
-    shared["searches"] += 2
+    shared["searches"] += 2  # as if a first and a second round had found these
     shared["known_mass"][...] = np.inf
     return [*tasks, new_optimiser(new_streams(rng, 1)[0], start, shared["scale"], depth=SHALLOW)]
 

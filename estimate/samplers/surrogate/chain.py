@@ -167,5 +167,9 @@ def compiled(kernel: Any) -> Callable[..., float]:
         switch: (vector,) * 4,
         surrogate_at: (0, vector),
     }
-    arguments = shapes, Work(*[vector] * (len(Work._fields) - 1), vector[None]), *others[kernel]
+    arguments = (
+        shapes,
+        Work._make([vector] * (len(Work._fields) - 1) + [vector[None]]),
+        *others[kernel],
+    )
     return kernel.compile(tuple(map(numba.typeof, arguments)))
