@@ -14,6 +14,9 @@ from estimate.samplers.states import Counted, State, Task
 
 NEGLIGIBLE = 9.0  # a mode with this much less log mass than the largest is not even measured
 SLIGHT = 1e-3  # the smallest modes are dropped while together they hold less than this share
+CROWDED = 400  # modes times parameters, beyond which slight modes must cost less
+SLIGHT_IN_A_CROWD = 5e-3  # SLIGHT, at the end of such a search
+UNMEASURED = 4.0  # there, a mode with this much less log mass keeps the optimiser's covariance
 RIVAL = 6.0  # a mode that is no lower than this below the highest may be higher without Jacobian
 FEW_MODES, WEIGHTY = 4, 0.02  # modes, with at least this share of the mass each
 MOST_FINDS = 6  # that are ever asked of a mode
@@ -59,6 +62,10 @@ def absorb(
             twin["finds"] += end["finds"]
         else:
             new.append(end | {"replaces": end["point"] if index is None else modes[index].point})
+    slight = least + NEGLIGIBLE - UNMEASURED if is_crowded(modes) else -np.inf
+    for end in [e for e in new if e["scoring"] and rough_log_mass(e) < slight]:
+        modes = _entered(modes, _unmeasured(end), end["replaces"])
+        new = [other for other in new if other is not end]
     if modes:
         shared |= pack_modes(sorted(modes, key=lambda mode: -mode.log_density))
     measuring = [part for end in new for part in new_hessian(density, end)]
@@ -70,21 +77,25 @@ def least_mass(shared: State) -> float:
     return max((mode.log_mass for mode in modes_of(shared)), default=-np.inf) - NEGLIGIBLE
 
 
-def prune(shared: State) -> None:
-    shared |= pack_modes(mattering(modes_of(shared)))
+def is_crowded(modes: Sequence[Mode]) -> bool:
+    return sum(len(mode.point) for mode in modes) > CROWDED
+
+
+def prune(shared: State, slight: float = SLIGHT) -> None:
+    shared |= pack_modes(mattering(modes_of(shared), slight))
 
 
 def conclude(shared: State, most_finds: int = MOST_FINDS) -> None:
     """Keep the modes that matter, and record how much of their mass was found too seldom."""
-    prune(shared)
+    prune(shared, SLIGHT_IN_A_CROWD if is_crowded(modes_of(shared)) else SLIGHT)
     shared["unconfirmed"][...] = unconfirmed(modes_of(shared), most_finds)
 
 
-def mattering(modes: Sequence[Mode]) -> list[Mode]:
+def mattering(modes: Sequence[Mode], slight: float = SLIGHT) -> list[Mode]:
     """The highest is kept in any case, since it is the one reported."""
     shares = special.softmax([mode.log_mass for mode in modes])
     with_smaller = (shares <= shares[:, None]) @ shares
-    return [mode for k, mode in enumerate(modes) if k == 0 or with_smaller[k] > SLIGHT]
+    return [mode for k, mode in enumerate(modes) if k == 0 or with_smaller[k] > slight]
 
 
 def unconfirmed(modes: Sequence[Mode], most_finds: int = MOST_FINDS) -> float:
@@ -95,8 +106,13 @@ def unconfirmed(modes: Sequence[Mode], most_finds: int = MOST_FINDS) -> float:
     """
     shares, finds = special.softmax([m.log_mass for m in modes]), np.array([m.finds for m in modes])
     weighty = finds[shares > WEIGHTY]
-    needed = np.clip(np.sqrt(finds.max() / 2), 3, most_finds) if len(weighty) > FEW_MODES else 2
+    needed = np.clip(np.sqrt(finds.max() / 2), 4, most_finds) if len(weighty) > FEW_MODES else 2
     return float(shares[finds < needed].sum())
+
+
+def _unmeasured(end: State) -> Mode:
+    covariance, point = (end["learned"] + end["learned"].T) / 2, end["point"]
+    return Mode(point, float(end["log_density"]), covariance, (), point, int(end["finds"]))
 
 
 def _known(density: Counted, end: State, modes: Sequence[Mode]) -> int | None:

@@ -50,6 +50,7 @@ STRAYED = 0.015  # the share of the stored draws that may lie there
 SLIGHT_NEWS = 0.01  # a new mode with more of the mass gets two further rounds, and not one
 WEIGHTY_NEWS = 0.05  # with more than this, the search is taken up again
 KEPT = 8  # draws that are stored for each effective draw of the worst parameter
+MANY = 70  # parameters; beyond this, the largest R-hat among them calls for more effective draws
 MEMORY = 1.1e7  # numbers that the trials hold: the latest
 
 
@@ -115,7 +116,9 @@ class SurrogateHmc(Mcmc):
         measuring = _absorbed(density, shared, states, rng)
         if walkers:
             return self._after_walkers(density, shared, walkers, measuring, rng)
-        if measuring:
+        if measuring and "steps_per_draw" in shared and table.is_crowded(modes_of(shared)):
+            return measuring  # it is probably slight, and not worth another round
+        if measuring or shared["rounds"] < min(shared["quiet_from"], MOST_ROUNDS):
             shared.pop("steps_per_draw", None)  # the last probe has found something
         return self._after_fits(density, shared, rng) + measuring
 
@@ -147,7 +150,8 @@ class SurrogateHmc(Mcmc):
         enough = ENOUGH * _generosity(len(ess))
         is_ready = shared["exact"] and ess.min() >= enough and len(news) <= NEWS * len(trials)
         shared["growth"] += not (shared["exact"] and ess.min() >= 1.5 * enough)
-        is_quiet = not measuring and shared["rounds"] >= shared["quiet_from"]
+        is_quiet = not measuring or table.is_crowded(modes_of(shared))
+        is_quiet &= bool(shared["rounds"] >= shared["quiet_from"])
         is_last = shared["rounds"] >= MOST_ROUNDS
         probes = [] if is_last else probes_of_news(shared, news, bool(is_ready), rng)
         if is_last or (is_ready and is_quiet):
@@ -175,7 +179,9 @@ class SurrogateHmc(Mcmc):
         """After a long warm-up, precision costs little: sampling gets a sixth as many steps."""
         steps_per_draw, places = float(shared["steps_per_draw"]), shared["walkers"][:WALKERS]
         affordable = min(int(shared["evaluations"]) / 6 / 4000, steps_per_draw)
-        thin = math.ceil(max(steps_per_draw * _generosity(places.shape[1] - 1) / KEPT, affordable))
+        size = places.shape[1] - 1
+        wanted = steps_per_draw * max(_generosity(size), size / MANY) / KEPT
+        thin = math.ceil(max(wanted, affordable))
         made = int(shared.get("made", 0))  # the draws from before a revision
         proposal = proposal_of(shared) | {"thin": thin}
         if shared["rounds"] < shared["quiet_from"]:
@@ -229,7 +235,10 @@ def _absorbed(
         components = components.following(known, modes, rng)
         gain = np.logaddexp.reduce([mode.log_mass for mode in modes])
         gain -= np.logaddexp.reduce([mode.log_mass for mode in known])
-        rounds = shared["rounds"] + (2 if abs(gain) > SLIGHT_NEWS else 1)
+        further = 2 if abs(gain) > SLIGHT_NEWS else 1
+        if table.is_crowded(modes):  # pruning alone moves the mass by a little
+            further = 2 * (gain > 2 * SLIGHT_NEWS)
+        rounds = shared["rounds"] + further
         shared["quiet_from"] = np.maximum(shared["quiet_from"], rounds)
         if len(modes) > len(known) and gain > WEIGHTY_NEWS:
             measuring += search.afresh(density, shared, rng)
