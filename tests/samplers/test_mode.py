@@ -71,3 +71,18 @@ def test_a_saddle_is_regularised_and_the_rest_left_alone():
 def test_a_density_that_is_zero_everywhere_is_refused():
     with pytest.raises(EstimateError, match="zero at the starting values"):
         modes_of(Formula(2, lambda x: -math.inf))
+
+
+def test_an_exchange_finds_the_narrow_twin_of_a_mode():
+    """Two wide modes are easy. A needle has the first one's x0 and x1 the other way round."""
+    centres = np.zeros((3, 25))
+    centres[:, :3] = [4, -4, -4], [4, -4, 4], [-4, 4, -4]
+    widths = np.array([0.8, 0.8, 0.05])
+
+    def log_density(x):
+        return np.logaddexp.reduce(-(((x - centres) ** 2).sum(axis=1) / widths**2) / 2 - heights)
+
+    heights, target = 25 * np.log(widths), Formula(25, log_density)
+    assert len(modes_of(target)) == 2
+    target.bounds[:2] = 1
+    assert modes_of(target)[0].point == pytest.approx(centres[2], abs=0.01)

@@ -3,8 +3,7 @@
 It goes in rounds. Each runs the optimiser from fresh starts: prior draws, points far from the known
 modes and, up to TEMPERED_SIZE parameters, the survivors of populations tempered from the prior. A
 run that ends in a new place has its Hessian taken, which gives the mode's mass by Laplace's
-approximation. Then modes a, b and c suggest another at a + b - c, as when each of several shocks
-has two readings of its own.
+approximation. Then the modes suggest others; see `guesses`.
 
 The rounds end on the evidence of capture and recapture: the mass that a search has yet to find is
 about that of the modes that it has found only once (Good 1953).
@@ -13,7 +12,6 @@ Between stages, `shared` holds the table of modes and these counts.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,11 +21,10 @@ from estimate.errors import EstimateError
 from estimate.samplers import tempering
 from estimate.samplers.mixture import Mixture
 from estimate.samplers.modes import Mode, modes_of
+from estimate.samplers.search.guesses import exchanges, recombinations
 from estimate.samplers.search.hessian import differentiate
 from estimate.samplers.search.optimiser import DEEP, SHALLOW, new_optimiser, optimise
 from estimate.samplers.search.table import (
-    MOST_FINDS,
-    NEGLIGIBLE,
     absorb,
     conclude,
     least_mass,
@@ -51,7 +48,6 @@ JOLT = 3.0, 7.0  # the range of its size, in standard deviations of each paramet
 MOST_MODES = 512  # a search that finds more stops, and its result is in doubt
 UNCONFIRMED = 0.015  # the share of the mass that may lie in modes found too seldom
 TEMPERED_SIZE = 24
-RECOMBINATIONS = 400  # that are evaluated at a time
 
 
 def prepare(density: Counted, shared: State, rng: np.random.Generator) -> None:
@@ -63,7 +59,7 @@ def prepare(density: Counted, shared: State, rng: np.random.Generator) -> None:
         "unconfirmed": np.array(0.0),
         "known_mass": np.array(-np.inf),  # its log, before the present round
         "recombined": np.array(0),  # the number of modes when they were last recombined
-        "guesses": np.empty((0, len(lower))),  # the recombinations that have been tried
+        "guesses": np.empty((0, len(lower))),  # that have been tried
     }
 
 
@@ -98,7 +94,7 @@ def follow(
             f"{sum(map(evaluations_of, states)):,} other points tried. "
             "Give starting values at which the model can be solved."
         )
-    if len(modes) < MOST_MODES and (tasks := _recombinations(density, shared, modes, rng)):
+    if len(modes) < MOST_MODES and (tasks := _guesses(density, shared, rng)):
         return tasks
     modes = modes_of(shared)
     total = special.logsumexp([mode.log_mass for mode in modes])
@@ -147,7 +143,15 @@ def from_particles(
 def afresh(density: Counted, shared: State, rng: np.random.Generator) -> list[State]:
     """More optimisers, for a search that was over and has proved to be incomplete."""
     start = np.array(density.target.start, float)
-    return _recombinations(density, shared, modes_of(shared), rng) + _scattered(shared, start, rng)
+    return _guesses(density, shared, rng) + _scattered(shared, start, rng)
+
+
+def _guesses(density: Counted, shared: State, rng: np.random.Generator) -> list[State]:
+    """A small model has tempering and many starts, and needs no exchanges."""
+    modes = modes_of(shared)
+    tasks = recombinations(density, shared, modes, rng)
+    is_large = len(shared["scale"]) > TEMPERED_SIZE
+    return tasks + (exchanges(density, shared, modes, rng) if is_large else [])
 
 
 def _fresh_starts(shared: State, start: np.ndarray, rng: np.random.Generator) -> list[State]:
@@ -202,33 +206,3 @@ def _temper(density: Counted, state: State) -> None:
     state |= {"power": np.array(power), "step_size": np.array(step_size)}
     if power == 1:
         state["length"][...] = state["step"]
-
-
-def _recombinations(
-    density: Counted, shared: State, modes: Sequence[Mode], rng: np.random.Generator
-) -> list[State]:
-    """Optimisers from those a + b - c that are high and new. One that hits a mode confirms it."""
-    parents = mattering(modes)
-    if len(parents) < 3 or shared["recombined"] == len(parents):
-        return []
-    shared["recombined"][...] = len(parents)
-    triples = np.unique(rng.integers(len(parents), size=(10 * RECOMBINATIONS, 3)), axis=0)
-    a, b, c = rng.permutation([t for t in triples if t[0] < t[1] and t[2] not in t[:2]]).T
-    centres = np.array([mode.point for mode in parents])
-    points = centres[a] + centres[b] - centres[c]
-    reach = max(4, points.shape[1] / 4)  # squared standard deviations
-    near = np.array([mode.distances(points) < reach for mode in modes])
-    is_parent = np.array([[mode is parent for parent in parents] for mode in modes])
-    hit = (near & ~(is_parent[:, a] | is_parent[:, b] | is_parent[:, c])).any(axis=1)
-    shared["peak_finds"] = np.maximum(shared["peak_finds"], MOST_FINDS * hit)
-    fresh = np.flatnonzero(~near.any(axis=0))[:RECOMBINATIONS]
-    values = density(points[fresh])
-    floor = min(mode.log_density for mode in parents) - NEGLIGIBLE - points.shape[1] / 2
-    tasks: list[State] = []
-    for row in fresh[np.argsort(-values)][: np.count_nonzero(values > floor)]:
-        guess = replace(parents[a[row]], point=points[row])
-        if (guess.distances(shared["guesses"]) > 2 * reach).all() and len(tasks) < len(parents):
-            shared["guesses"] = np.vstack([shared["guesses"], guess.point])
-            task = from_point(shared, guess.point, rng, guess.covariance)
-            tasks.append(task | {"least_mass": np.array(least_mass(shared))})
-    return tasks
