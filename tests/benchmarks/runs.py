@@ -3,8 +3,8 @@
     python -m tests.benchmarks.runs [PART ...]
 
 The parts are `first` (Casares with an empty cache of kernels), `casares`, `smets-wouters`,
-`bielecki`, `swdiffuse` and `projects`. The last needs ESTIMATE_PROJECTS, the folder of public
-projects that `tests.oracle.projects` reads.
+`bielecki`, `swdiffuse`, `baseline` and `projects`. The last two need ESTIMATE_PROJECTS, the folder
+of public projects that `tests.oracle.projects` reads.
 """
 
 import csv
@@ -27,6 +27,8 @@ from tests.samplers.known import STORES
 # The seeds, and the most that today's time may be against the release's.
 BUNDLED = {"casares": (5, 0.5), "smets-wouters": (2, 1), "bielecki": (2, 1)}
 LIMIT = 12  # a public project's time, in runs of the release on Casares
+UNIT = []  # the times of such runs: those of the part `casares`, or else two more
+PROJECTS = os.environ.get("ESTIMATE_PROJECTS")
 
 
 class Timed(NamedTuple):
@@ -73,7 +75,9 @@ def bundled(name, release):
     assert all(run.summary is not None for pair in pairs for run in pair), (
         f"{name} has not converged"
     )
-    compare(name, *np.transpose([[run.wall for run in pair] for pair in pairs]), most)
+    old, new = np.transpose([[run.wall for run in pair] for pair in pairs])
+    UNIT.extend(old if name == "casares" else ())
+    compare(name, old, new, most)
 
 
 def first(release):
@@ -90,37 +94,48 @@ def swdiffuse(release):
     return compare("swdiffuse, CPU time", [old], [new], 1 / 3)
 
 
-def projects(release):
-    """The first is Sudo and Tanaka's baseline. The rest were chosen by size, untried."""
-    if not (root := os.environ.get("ESTIMATE_PROJECTS")):
-        return print("projects: left out, since ESTIMATE_PROJECTS is not set")
+def public(release):
+    """The public models, and the release's time on Casares. The first is Sudo and Tanaka's
+    baseline. The rest were chosen by size, untried."""
     with Path(__file__).with_name("large_projects.csv").open(encoding="utf-8") as file:
-        baseline, *others = (Path(root, *row) for row in list(csv.reader(file))[1:])
-    timed(release, "casares", "--draws", 20, limit=8)  # which loads what it needs
-    unit, converged = timed(release, "casares").wall, 0
-    pair = [timed(CHECKOUT, baseline, "--seed", seed, limit=LIMIT * unit) for seed in (1, 2)]
+        models = [Path(PROJECTS, *row) for row in list(csv.reader(file))[1:]]
+    if not UNIT:
+        UNIT.extend(timed(release, "casares", "--seed", seed).wall for seed in (1, 2))
+    return models, np.mean(UNIT)
+
+
+def baseline(release):
+    (model, *_), unit = public(release)
+    pair = [timed(CHECKOUT, model, "--seed", seed, limit=LIMIT * unit) for seed in (1, 2)]
     ratio = np.mean([np.inf if run.summary is None else run.wall / unit for run in pair])
     times = ", ".join(f"{run.wall:.0f}" for run in pair)
-    print(f"{baseline.name}: {times} s against {unit:.0f} s for the release's Casares:", end=" ")
+    print(f"{model.name}: {times} s against {unit:.0f} s for the release's Casares:", end=" ")
     print(f"{ratio:.1f} times {against(ratio, 5, True)}", flush=True)
     if np.isfinite(ratio):
         a, b = (run.summary for run in pair)
         gap = ((a["mean"] - b["mean"]) / a.sd).abs().max()
         print(f"  two seeds differ by at most {gap:.2f} s.d. {against(gap, 0.3, at_most=True)}")
-    for model in others:
+
+
+def projects(release):
+    (_, *models), unit = public(release)
+    converged = 0
+    for model in models:
         run = timed(CHECKOUT, model, "--no-report", limit=LIMIT * unit)
         converged += run.summary is not None
         outcome = "not converged" if run.summary is None else "converged"
-        print(f"{model.relative_to(root)}: {outcome} in {run.wall:.0f} s", flush=True)
-    return print(f"{converged} of {len(others)} converge {against(converged, 9)}")
+        print(f"{model.relative_to(PROJECTS)}: {outcome} in {run.wall:.0f} s", flush=True)
+    print(f"{converged} of {len(models)} converge {against(converged, 9)}")
 
 
 def main(*chosen):
-    parts = {"first": first, "swdiffuse": swdiffuse, "projects": projects}
+    parts = {"first": first, "swdiffuse": swdiffuse, "baseline": baseline, "projects": projects}
     with release_source() as release:
         for name in chosen or (*BUNDLED, *parts):
             if name in BUNDLED:
                 bundled(name, release)
+            elif name in ("baseline", "projects") and not PROJECTS:
+                print(f"{name}: left out, since ESTIMATE_PROJECTS is not set")
             else:
                 parts[name](release)
 
